@@ -1,0 +1,3 @@
+from uam_core.cli import main
+
+raise SystemExit(main())
