@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from uam_core.city.problems import InputError, Origin, Problem
@@ -49,7 +50,7 @@ class City:
             credit=credit,
             basemap=basemap,
             _tables={table: frames[table] for table in TABLES if table in frames and len(frames[table])},
-            _settings=copy.deepcopy(dict(settings or {})),
+            _settings=_plain(settings or {}),
             _origins=dict(origins or {}),
         )
 
@@ -132,6 +133,15 @@ class City:
         return Problem(message, table, origin.file if origin else "", row, column, severity)
 
 
+def _plain(value: Any) -> Any:
+    """A copy of settings in the types that `city.toml` has. It has no `None`: such a setting is unset."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else copy.deepcopy(value)
+
+
 @cache
 def _empty(table: str) -> pd.DataFrame:
     return _normalise(table, None)
@@ -141,7 +151,7 @@ def _normalise(table: str, data: Any) -> pd.DataFrame:
     """`data` with the format's columns first and in their types."""
     if table not in TABLES:
         raise InputError(f"There is no table called {table!r}. The tables are: {', '.join(TABLES)}.")
-    given = pd.DataFrame(data).reset_index(drop=True).rename(columns=str)
+    given = pd.DataFrame(data).reset_index(drop=True).rename(columns=lambda name: str(name) or "unnamed")
     known = TABLES[table].column_names
     numeric = {column.name for column in TABLES[table].columns if column.numeric}
     columns = {}

@@ -1,26 +1,96 @@
-"""Write a city."""
+"""Write a city, or any table of results."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
-import tomli_w
 
-from uam_core.city import City, InputError
-from uam_core.city.tables import FORMAT_VERSION
-
-
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    return frame.to_csv(index=False).encode()
+from uam_core.city import City, InputError, Problem
+from uam_core.io import atomic, basemap, city_sheet, names
+from uam_core.io.archive import pack
+from uam_core.io.export import to_csv, to_rows, to_workbook
+from uam_core.io.manifest import manifest_of, to_toml
 
 
 def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
-    path = Path(path)
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} already exists.")
-    path.mkdir(parents=True, exist_ok=True)
-    head = {"format": FORMAT_VERSION, "name": city.name, "about": city.about, "credit": city.credit}
-    (path / "city.toml").write_bytes(tomli_w.dumps(head | city.settings).encode())
-    for table in city.row_counts:
-        (path / f"{table}.csv").write_bytes(csv_bytes(city[table]))
+    """Save as a zip or a workbook if `path` ends in `.zip` or `.xlsx`, else as a folder of CSV files.
+
+    Raises `InputError`, leaving what was there, if the place is taken or cannot be written to.
+    """
+    try:
+        target = Path(path).resolve()
+        suffix = Path(path).suffix.casefold()
+        if target.name.casefold() == names.MANIFEST_FILE:
+            target = target.parent
+        if suffix in (".zip", ".xlsx"):
+            _save_file(city_bytes(city, "zip" if suffix == ".zip" else "xlsx"), target, overwrite)
+        else:
+            _save_folder(city_files(city), target, overwrite)
+    except OSError as error:
+        message = f"This could not be saved: {error.strerror or error}. Choose another place, or make room."
+        raise InputError(Problem(message, file=str(path))) from error
+
+
+def city_bytes(city: City, kind: Literal["zip", "xlsx"]) -> bytes:
+    if kind == "zip":
+        return pack(city_files(city))
+    if kind != "xlsx":
+        raise InputError(f"A city cannot be saved as {kind!r}. Choose zip or xlsx.")
+    head = pd.DataFrame(city_sheet.to_rows(manifest_of(city)), columns=["key", "value"], dtype=object)
+    sheets = {names.MANIFEST: to_rows(head, for_csv=False)}
+    sheets |= {table: to_rows(city[table], for_csv=False, keep_rows=True) for table in city.row_counts}
     if city.basemap:
-        (path / "basemap.geojson").write_bytes(city.basemap.encode())
+        sheets[names.BASEMAP] = to_rows(
+            pd.DataFrame({"geojson": basemap.to_chunks(city.basemap)}), for_csv=False
+        )
+    return to_workbook(sheets, hidden=[names.BASEMAP])
+
+
+def city_files(city: City) -> dict[str, bytes]:
+    """The files of the city's folder, by name."""
+    files = {names.MANIFEST_FILE: to_toml(manifest_of(city)).encode()}
+    for table in city.row_counts:
+        files[f"{table}.csv"] = to_csv(to_rows(city[table], for_csv=True, keep_rows=True))
+    if city.basemap:
+        files[names.BASEMAP_FILE] = city.basemap.encode()
+    return files
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """A table as CSV, without its index. No text in it runs as a formula in a spreadsheet."""
+    return to_csv(to_rows(frame, for_csv=True))
+
+
+def workbook_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
+    """A workbook with a sheet a table, without their indexes. No text in it runs as a formula."""
+    return to_workbook({name: to_rows(frame, for_csv=False) for name, frame in frames.items()})
+
+
+def _save_file(data: bytes, path: Path, overwrite: bool) -> None:
+    if path.is_dir():
+        raise _taken("This is a folder. Choose another name.", path)
+    if path.exists() and not overwrite:
+        raise _taken("This already exists. Choose another name, or overwrite it.", path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    atomic.write_file(path, data)
+
+
+def _save_folder(files: dict[str, bytes], folder: Path, overwrite: bool) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise _taken("This is a file. Name a folder, or a file that ends in .zip or .xlsx.", folder)
+    present = list(folder.iterdir()) if folder.exists() else []
+    if present and not overwrite:
+        raise _taken("This already exists. Choose another name, or overwrite it.", folder)
+    old = names.file_parts(path.name for path in present if path.is_file())
+    if old and names.MANIFEST not in old.values():
+        message = (
+            f"This has no city.toml, so {min(old)} may not be a city's. Choose another folder, or move it."
+        )
+        raise _taken(message, folder)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    atomic.write_folder(folder, files, old)
+
+
+def _taken(message: str, path: Path) -> InputError:
+    return InputError(Problem(message, file=str(path)))

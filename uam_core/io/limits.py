@@ -1,0 +1,40 @@
+"""How much a file may hold. Far above real use; beyond them a file is refused before it fills the memory."""
+
+from uam_core.city import InputError, Problem
+
+FILE_BYTES = 200_000_000
+UNPACKED_BYTES = 1_000_000_000
+MEMBERS = 10_000
+ROWS = 2_000_000
+CELLS = 50_000_000
+
+# What a spreadsheet program can open.
+SHEET_ROWS = 1_048_576
+SHEET_CELL_CHARACTERS = 32_767
+
+
+def check_file(size: int, file: str) -> None:
+    if size > FILE_BYTES:
+        raise _over(f"{FILE_BYTES / 1e6:,g} MB a file", file)
+
+
+def check_unpacked(size: int, file: str) -> None:
+    if size > UNPACKED_BYTES:
+        raise _over(f"{UNPACKED_BYTES / 1e6:,g} MB unpacked", file)
+
+
+def check_members(count: int, file: str) -> None:
+    if count > MEMBERS:
+        raise _over(f"{MEMBERS:,} files in an archive", file)
+
+
+def check_table(rows: int, cells: int, file: str) -> None:
+    """`rows` counts the header."""
+    if rows > ROWS + 1:
+        raise _over(f"{ROWS:,} rows a table", file)
+    if cells > CELLS:
+        raise _over(f"{CELLS:,} cells a table", file)
+
+
+def _over(limit: str, file: str) -> InputError:
+    return InputError(Problem(f"This is over the limit of {limit}. Remove what is not needed.", file=file))
