@@ -1,5 +1,6 @@
 """Every check of a city's tables, driven by their definitions."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from itertools import islice, pairwise
@@ -53,8 +54,8 @@ def refuse(problems: Iterable[Problem]) -> None:
         raise InputError(found)
 
 
-def _is_empty(values: pd.Series) -> pd.Series:
-    return values.isna() if values.dtype.kind == "f" else values == ""
+def _is_empty(values: pd.Series) -> np.ndarray:
+    return np.isnan(values.to_numpy()) if values.dtype.kind == "f" else np.asarray(values.array == "")
 
 
 def _flag(
@@ -118,6 +119,8 @@ def _check_references(city: City, table: str, column: Column, values: pd.Series)
         near = [id_ for id_ in ids if id_.casefold().lstrip("0") == item.casefold().lstrip("0")]
         near = near or (get_close_matches(item, ids, n=1) if len(ids) <= 2000 else [])
         fix = f"Did you mean {min(near)!r}?" if near else "Correct it, or add it there."
+        if column.kind == "list" and set(re.split(r"[,;>\s]+", item)) <= ids:
+            fix = "Join the ids with '|'."
         return f"{item!r} is not an id in {column.refers_to}. {fix}"
 
     bad = [cell for cell in values.unique().tolist() if cell and unknown(cell)]
@@ -127,7 +130,13 @@ def _check_references(city: City, table: str, column: Column, values: pd.Series)
 
 def _check_key(city: City, table: str) -> Iterator[Problem]:
     key = list(TABLES[table].key)
-    frame = city[table][key]
+    frame = city[table]
+    # Most tables are small and sound, and a set tells so much sooner than pandas.
+    if len(frame) < 5000:
+        cells = (map(str, frame[name].tolist()) for name in key)
+        if len(set(zip(*cells, strict=True))) == len(frame):
+            return
+    frame = frame[key]
     repeats = np.flatnonzero(frame.duplicated() & (frame[key[0]] != ""))[:MOST_OF_A_KIND]
     if len(repeats):
         groups = frame.groupby(key, dropna=False, sort=False).ngroup().to_numpy()
@@ -181,7 +190,7 @@ def _flyable_routes(city: City, table: str) -> Iterator[Problem]:
     corridors = set(zip(city["corridors"]["from"].tolist(), city["corridors"]["to"].tolist(), strict=True))
     for position, cell in enumerate(city[table]["stops"].tolist()):
         stops = split_list(cell)
-        if len(stops) == 1:
+        if cell and len(stops) < 2:
             yield city.problem("A route needs two stops or more, joined by '|'.", table, position, "stops")
         for start, end in pairwise(stops):
             if {start, end} <= ids and (start, end) not in corridors:

@@ -9,6 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from uam_core.city.problems import InputError, Origin, Problem
 from uam_core.city.tables import TABLES
@@ -151,19 +153,24 @@ def _normalise(table: str, data: Any) -> pd.DataFrame:
     """`data` with the format's columns first and in their types."""
     if table not in TABLES:
         raise InputError(f"There is no table called {table!r}. The tables are: {', '.join(TABLES)}.")
-    given = pd.DataFrame(data).reset_index(drop=True).rename(columns=lambda name: str(name) or "unnamed")
+    frame = pd.DataFrame(data)
+    given = {str(name) or "unnamed": values for name, values in frame.items()}
     known = TABLES[table].column_names
     numeric = {column.name for column in TABLES[table].columns if column.numeric}
     columns = {}
-    for name in known + [name for name in given.columns if name not in known]:
-        values = given[name] if name in given else pd.Series(None, index=given.index, dtype=object)
+    # Arrays, not Series: a city has some sixty columns, and is rebuilt at every edit.
+    for name in known + [name for name in given if name not in known]:
         if name not in numeric:
-            columns[name] = values.astype("str").fillna("").str.strip()
+            cells = given[name].astype("str").array if name in given else [""] * len(frame)
+            texts = pa.array(cells, pa.large_string())
+            columns[name] = pd.array(pc.utf8_trim_whitespace(texts.fill_null("")), dtype="str")
             continue
         try:
-            # Adding zero turns -0.0, which would change the fingerprint, into 0.0.
-            numbers = values.astype("float64") + 0.0
+            numbers = (
+                given[name].astype("float64").to_numpy() if name in given else np.full(len(frame), np.nan)
+            )
         except (TypeError, ValueError):
             raise InputError(Problem("This column must hold numbers.", table, column=name)) from None
-        columns[name] = numbers.where(numbers.notna())
-    return pd.DataFrame(columns)
+        # One zero and one NaN: their other bit patterns would change the fingerprint.
+        columns[name] = np.where(np.isnan(numbers), np.nan, np.where(numbers == 0, 0.0, numbers))
+    return pd.DataFrame(columns, copy=False)
