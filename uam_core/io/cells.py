@@ -11,7 +11,8 @@ from uam_core.io import notation, units
 from uam_core.io.escapes import KEEP
 from uam_core.io.grid import Number, quoted
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_NOT_PLAIN = {point: re.compile(rf"[^0-9eE+\-{point}]") for point in (".", ",", "")}
+_SHAPE = str.maketrans("23456789", "11111111")
 _DIGITS = re.compile(r"[\d.,]*\d")
 _NOTHING = {"", KEEP, "-", "--", "—", "na", "n/a", "n.a.", "nan", "null", "none", "\\n"}
 _DATED = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4})[T ](.*)")
@@ -42,12 +43,11 @@ def to_numbers(
     `point` is the decimal mark, or empty if it is unknown; `unit` is what the header has in brackets.
     """
     percent = units.is_percent(unit)
-    joined = "".join(cells)
-    is_clock = column.kind == "clock"
-    padded = is_clock and any(len(c) == 4 and c[0] == "0" and c.isdigit() for c in cells)
-    if not (percent or padded or _NOT_PLAIN.search(joined)) and (point == "." or "." not in joined):
+    padded = column.kind == "clock" and any(len(c) == 4 and c[0] == "0" and c.isdigit() for c in cells)
+    if not (percent or padded or _NOT_PLAIN[point].search("".join(cells))):
+        plain = [cell.replace(",", ".") for cell in cells] if point == "," else cells
         try:
-            return np.array([float(cell) if cell else math.nan for cell in cells], dtype=float), {}
+            return np.array([float(cell) if cell else math.nan for cell in plain], dtype=float), {}
         except ValueError:
             pass
     values = np.full(len(cells), math.nan)
@@ -73,7 +73,11 @@ def _is_small(column: Column) -> bool:
 
 def _proven_marks(column: Column, cells: Sequence[str]) -> set[str]:
     marks: set[str] = set()
-    for cell in {cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number)}:
+    marked = "\n".join(
+        cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number)
+    )
+    # A large column has few distinct shapes.
+    for cell in set(marked.translate(_SHAPE).split("\n")):
         found = _DIGITS.search(cell) if len(cell) < 100 and ":" not in cell else None
         values = notation.readings(found[0]) if found else {}
         if len(values) == 1:

@@ -20,7 +20,7 @@ _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 def read_delimited(data: bytes, file: str) -> tuple[Grid, list[Problem]]:
     limits.check_file(len(data), file)
     text, problems = decode(data, file)
-    text = re.sub(r"\r\r?\n?(?<=\n)|\r", "\n", text) if "\r" in text else text
+    text = re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -57,8 +57,11 @@ def _split(text: str, delimiter: str, file: str) -> list[list[str]]:
 
 
 def _guess_delimiter(head: str) -> str:
-    """The one that first splits a row into known headers; failing that, the one that splits rows evenly."""
+    """The only one that splits every row alike; else the first to give known headers; else the most even."""
     tables = {mark: list(islice(_reader(head, mark, strict=False), SEARCHED_ROWS)) for mark in _DELIMITERS}
+    widths = {mark: {len(row) for row in rows if row} for mark, rows in tables.items()}
+    if len(even := [mark for mark, seen in widths.items() if len(seen) == 1 and seen != {1}]) == 1:
+        return even[0]
     for index in range(SEARCHED_ROWS):
         known = {
             mark: sum(map(is_known_header, rows[index])) for mark, rows in tables.items() if index < len(rows)

@@ -33,7 +33,7 @@ def decode(data: bytes, file: str) -> tuple[str, list[Problem]]:
             message = f"The text is damaged here, or mixes two encodings. Retype the row. {_FIX}"
             raise InputError(Problem(message, file=file, row=row)) from None
         text = data.decode(page, "replace")
-        word = next(word for word in re.finditer(r"[^,;\t\r\n]+", text) if not word[0].isascii())[0]
+        word = next((m[0] for m in re.finditer(r"[^,;\t\r\n]+", text) if not m[0].isascii()), "")
         message = (
             f"This is not UTF-8, so it was read as {page}, giving {quoted(word)}. If that is wrong: {_FIX}"
         )
@@ -54,16 +54,16 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _mostly_utf8(data: bytes) -> bool:
-    text = data[:_SAMPLE_BYTES].decode("utf-8", "replace")
-    foreign = len(text) - len(text.encode("ascii", "ignore"))
-    return text.count("\ufffd") < foreign / 3
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    return 2 * sum("\ufffd" in line.decode("utf-8", "replace") for line in lines) <= len(lines)
 
 
 def _code_page(data: bytes) -> str:
     """Western European, unless whole words are outside ASCII or it has no such letters."""
     from charset_normalizer import from_bytes
 
-    words = b" ".join(word for word in re.split(rb"[,;\t\r\n\"]", data[:_SAMPLE_BYTES]) if not word.isascii())
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    words = b" ".join(word for word in re.split(rb"[,;\t\n\"]", lines) if not word.isascii())
     western = words.decode("cp1252", "replace")
     if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words))) > len(re.findall(rb"[\x80-\xff]", words)):
         pages = _OTHER_SCRIPTS

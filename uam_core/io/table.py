@@ -50,7 +50,9 @@ def build_table(
         problems.append(grid.problem("This column has no header. It was read as id.", header, "A", "warning"))
     own, skipped = own_columns(grid, header, indices, set(mapping.values()), table.column_names)
     cells = {name: cells_at(grid, indices, position) for name, position in {**mapping, **own}.items()}
-    problems += skipped + _uncalculated(grid, indices, cells)
+    ragged = {(problem.row, problem.column) for problem in problems}
+    problems += [problem for problem in skipped if (problem.row, problem.column) not in ragged]
+    problems += _uncalculated(grid, indices, cells)
 
     numeric = {column.name: column for column in table.columns if column.numeric and column.name in mapping}
     points = decimal_marks(((column, cells[name]) for name, column in numeric.items()), grid.delimiter)
