@@ -139,3 +139,13 @@ def test_nothing_to_read(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             read_city(source)
+
+
+def test_city_sheet_with_a_title_and_its_columns_exchanged(read_book):
+    city, problems = read_book(city=[["About the city"], ["Value", "Key"], [1, "format"], ["Port", "name"]])
+    assert (city.name, city.settings, problems) == ("Port", {}, [])
+
+
+def test_unreadable_table_is_not_blamed_on_those_that_refer_to_it(folder):
+    (folder / "vertiports.csv").write_bytes(b"id,name\nA,Old\x00Quay\n")
+    assert [(problem.file, problem.row) for problem in read_city(folder)[1]] == [("vertiports.csv", 2)]

@@ -9,7 +9,7 @@ from uam_core.city.checks import MOST_OF_A_KIND
 from uam_core.io.escapes import KEEP, restore
 from uam_core.io.grid import Grid, column_letter, quoted
 
-_COMMENT = re.compile(r"#\s|#+$|//|(notes?|sources?|comments?)\s*:", re.IGNORECASE)
+_COMMENT = re.compile(r"#\s|#+$|//|```|(notes?|sources?|comments?)\s*:", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\s*:?$", re.IGNORECASE)
 
 

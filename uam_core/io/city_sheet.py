@@ -28,10 +28,15 @@ def from_grid(grid: Grid) -> tuple[dict[str, Any], list[Problem]]:
     problems = []
     rows = [(index, row) for index, row in enumerate(grid.rows) if any(row)]
     left = min((at for _, row in rows for at, cell in enumerate(row) if cell), default=0)
+    header, columns = -1, (left, left + 1)
     for index, row in rows:
-        key, cell = [*row[left:], "", ""][:2]
-        if (key.casefold(), cell.casefold()) == ("key", "value") and index == rows[0][0]:
+        if {"key", "value"} <= set(words := [cell.casefold() for cell in row]):
+            header, columns = index, (words.index("key"), words.index("value"))
+            break
+    for index, row in rows:
+        if index <= header:
             continue
+        key, cell = (row[at] if at < len(row) else "" for at in columns)
         key = key.casefold().rstrip(": ") if key.casefold().rstrip(": ") in KEYS else unescape(key)
         if isinstance(cell, Uncalculated):
             problems.append(grid.problem("This formula has no saved result. Type the value.", index, key))
@@ -46,11 +51,7 @@ def from_grid(grid: Grid) -> tuple[dict[str, Any], list[Problem]]:
 def _is_plain(value: Any) -> bool:
     """Whether an ordinary cell gives it back. 40.0 would come back as 40, and "40" as a number."""
     if isinstance(value, str):
-        return (
-            value != "value"
-            and re.fullmatch(r"[A-Za-z][\w -]*", value) is not None
-            and _parse(value) == value
-        )
+        return re.fullmatch(r"[A-Za-z][\w -]*", value) is not None and _parse(value) == value
     if isinstance(value, float):
         return math.isfinite(value) and not value.is_integer()
     return type(value) is int and abs(value) < 10**15

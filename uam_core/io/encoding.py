@@ -55,7 +55,13 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def _mostly_utf8(data: bytes) -> bool:
     lines = [line for line in data.splitlines() if not line.isascii()]
-    return 2 * sum("\ufffd" in line.decode("utf-8", "replace") for line in lines) <= len(lines)
+    sound = sum(_looks_utf8(line.decode("utf-8", "replace")) for line in lines)
+    return 2 * sound >= len(lines)
+
+
+def _looks_utf8(line: str) -> bool:
+    """Other encodings form a valid sequence now and then, but not three times in four."""
+    return 4 * line.count("\ufffd") <= len(line) - len(line.encode("ascii", "ignore"))
 
 
 def _code_page(data: bytes) -> str:

@@ -138,4 +138,6 @@ def _not_echoes(checked: list[Problem], reading: list[Problem], unread: set[str]
     """Drop what only repeats a reading error: an unreadable cell is not also an empty one."""
     told = {(problem.table, problem.row, problem.column) for problem in errors(reading)}
     told |= {(t.name, None, c.name) for t in TABLES.values() for c in t.columns if c.refers_to in unread}
+    if unread & {"vertiports", "corridors"}:
+        told |= {("disruptions", None, "element"), ("routes", None, "stops")}
     return [p for p in checked if not {(p.table, p.row, p.column), (p.table, None, p.column)} & told]
