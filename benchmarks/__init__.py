@@ -1,0 +1,1 @@
+"""Speed targets, each measured beside a baseline. See docs/benchmarks.md."""

@@ -1,0 +1,69 @@
+"""What a planner can set in backup design."""
+
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from uam_core.solving.fields import FROM_PAIRS, Ids
+from uam_core.solving.settings import BaseSettings, gap_field, solver_field, time_limit_field
+
+_Amount = Annotated[float, Field(ge=0, le=1e12)]
+
+
+class Settings(BaseSettings):
+    section: ClassVar[str] = "backup"
+
+    budget: float = Field(
+        40, ge=0, le=1e15, title="Budget", description="The most that the backups may cost together."
+    )
+    cost_weight: float = Field(
+        0, ge=0, le=1e6, title="Cost weight",
+        description="The expected flights an hour that one unit of budget must gain to be worth spending "
+        "(w). At 0, any gain is worth it.",
+    )  # fmt: skip
+    disruption_probability: float | None = Field(
+        None, ge=0, le=1, title="Chance of a disruption",
+        description="The chance that one vertiport or corridor is disrupted. Default: 1, or the sum of the "
+        "disruptions table.",
+    )  # fmt: skip
+    restore_only: bool = Field(
+        False, title="Count restored flights only",
+        description="Never let a disrupted element with backups carry more than its normal capacity.",
+    )  # fmt: skip
+    min_diversity: int = Field(
+        1, ge=1, le=10_000, title="Paths for every corridor",
+        description="The least number of ways along each corridor: itself, and a detour for each built site.",
+    )  # fmt: skip
+    sizes: Annotated[dict[Annotated[float, Field(gt=0, le=1e12)], _Amount], FROM_PAIRS] = Field(
+        {1: 4, 2: 6}, min_length=1, title="Sizes and costs",
+        description="What can be built, as capacity=cost pairs, at sites with no rows in backup_sizes.",
+    )  # fmt: skip
+    min_detour_ratio: float = Field(
+        1.02, ge=1, title="Shortest detour",
+        description="A detour this many times the corridor's length is just far enough from the disruption.",
+    )  # fmt: skip
+    max_detour_ratio: float = Field(
+        1.5, ge=1, title="Longest detour",
+        description="A detour may be at most this many times the corridor's length.",
+    )  # fmt: skip
+    strict_detours: bool = Field(
+        False, title="Hold every detour to these limits",
+        description="Otherwise, as in the paper's results, the limits decide which sites are linked to a "
+        "vertiport, and any site linked to both ends of a corridor is a detour for it.",
+    )  # fmt: skip
+    force_in: Ids = Field((), title="Must build", description="Sites that the design must use.")
+    force_out: Ids = Field((), title="Must not build", description="Sites that the design may not use.")
+    build: Annotated[dict[str, _Amount] | None, FROM_PAIRS] = Field(
+        None, title="Design to judge", description="Judge these site=capacity pairs instead of optimising."
+    )
+    gap: float = gap_field(0)
+    time_limit: float = time_limit_field(60)
+    solver: str = solver_field()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.min_detour_ratio > self.max_detour_ratio:
+            raise ValueError("min_detour_ratio is above max_detour_ratio. Lower it, or raise the other")
+        if both := sorted(set(self.force_in) & set(self.force_out)):
+            raise ValueError(f"{', '.join(both)} cannot be forced both in and out. Choose one")
+        return self

@@ -1,0 +1,71 @@
+"""`uam check` and `uam convert`."""
+
+import argparse
+
+from uam_core.analyses import ANALYSES
+from uam_core.city import City, InputError, Problem
+from uam_core.city.problems import errors
+from uam_core.cli.output import BAD_INPUT, DONE, add_city, open_city, print_json, problem_dict
+from uam_core.io import save_city
+from uam_core.io.read import read_city
+from uam_core.solving.result import counted
+
+
+def configure_check(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    parser.set_defaults(run=_check)
+
+
+def _settings_problems(city: City) -> list[Problem]:
+    problems = []
+    for section in city.settings:
+        if section not in ANALYSES:
+            message = f"No analysis reads {section!r}. The sections are: {', '.join(ANALYSES)}."
+            problems.append(Problem(message, file="city.toml", severity="warning"))
+            continue
+        try:
+            ANALYSES[section].package.Settings.for_city(city)
+        except InputError as error:
+            problems += error.problems
+    return problems
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    try:
+        city, found = read_city(arguments.city)
+    except InputError as error:
+        city, found = City(arguments.city), error.problems
+    found = [*found, *_settings_problems(city)]
+    wrong = errors(found)
+    if arguments.json:
+        print_json({
+            "name": city.name,
+            "tables": city.row_counts,
+            "problems": [problem_dict(problem) for problem in wrong],
+            "warnings": [problem_dict(problem) for problem in found if problem.severity == "warning"],
+        })  # fmt: skip
+    else:
+        print(city.name)
+        for table, rows in city.row_counts.items():
+            print(f"  {table:<14}{counted(rows, 'row'):>14}")
+        for problem in found:
+            print(f"{problem.severity.capitalize()}: {problem}")
+        print(f"{counted(len(wrong), 'problem')} to fix." if wrong else "No problems.")
+    return BAD_INPUT if wrong else DONE
+
+
+def configure_convert(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    parser.add_argument("out", metavar="OUT", help="a .zip, an .xlsx, or a folder")
+    parser.add_argument("--overwrite", action="store_true", help="replace a city that is already there")
+    parser.set_defaults(run=_convert)
+
+
+def _convert(arguments: argparse.Namespace) -> int:
+    city = open_city(arguments.city)
+    save_city(city, arguments.out, overwrite=arguments.overwrite)
+    if arguments.json:
+        print_json({"out": arguments.out, "tables": city.row_counts})
+    else:
+        print(f"Saved {city.name} as {arguments.out}.")
+    return DONE

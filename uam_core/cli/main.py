@@ -1,0 +1,44 @@
+"""Parses the command line, and turns errors into messages and exit statuses."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from uam_core.analyses import ANALYSES
+from uam_core.city import InputError
+from uam_core.cli import analyse, cities, dashboard
+from uam_core.cli.output import BAD_INPUT, print_json, problem_dict
+
+# Each command's summary, and the function that gives its parser arguments and a `run`.
+_COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
+    "dashboard": ("Start the dashboard.", dashboard.configure),
+    "check": ("List a city's tables and all its problems.", cities.configure_check),
+    "convert": ("Save a city as a folder, a zip or a workbook.", cities.configure_convert),
+    **{a.command: (a.question, partial(analyse.configure, a)) for a in ANALYSES.values()},
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 a negative verdict, 2 bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="uam", description="Plan urban air mobility for a city.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (summary, configure) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:  # Configuring a command imports its solver.
+            configure(command)
+    arguments = parser.parse_args(words)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # A Windows console cannot print every name.
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        if getattr(arguments, "json", False):
+            print_json({"error": str(error), "problems": [problem_dict(p) for p in error.problems]})
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        return 141

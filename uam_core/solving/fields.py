@@ -1,0 +1,42 @@
+"""Field types that can also be written as one word of a command line or a URL."""
+
+from collections import Counter
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+
+def _split(value: Any) -> Any:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return [str(item) for item in value] if isinstance(value, list | tuple | set) else value
+
+
+def _pairs(value: Any) -> Any:
+    if not isinstance(value, str):
+        return {str(key): item for key, item in value.items()} if isinstance(value, dict) else value
+    pairs = [[part.strip() for part in item.rpartition("=")] for item in _split(value)]
+    if not all(key and number for key, _, number in pairs):
+        raise ValueError("Write pairs joined by commas, such as 21=2,23=1")
+    for key, count in Counter(key for key, _, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"{key} is given twice; give it once")
+    return {key: number for key, _, number in pairs}
+
+
+Ids = Annotated[tuple[str, ...], BeforeValidator(_split), AfterValidator(lambda ids: tuple(sorted(set(ids))))]
+"""A set of ids, or `a,b,c`."""
+
+FROM_PAIRS = BeforeValidator(_pairs)
+"""Lets a dict be written as `a=1,b=2`."""
+
+
+def as_word(value: Any) -> str:
+    """A setting as a command line or a URL writes it."""
+    if isinstance(value, dict):
+        return ",".join(f"{as_word(key)}={as_word(item)}" for key, item in value.items())
+    if isinstance(value, tuple | list):
+        return ",".join(map(as_word, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
