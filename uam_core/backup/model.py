@@ -38,7 +38,10 @@ def gain_groups(instance: Instance, curves: Curves) -> list[Group]:
     members: dict[bytes, list[tuple[float, np.ndarray, np.ndarray]]] = {}
     share = instance.relief.max(axis=1)
     for element, left, probability in zip(
-        scenarios.element.tolist(), scenarios.capacity_left.tolist(), scenarios.probability.tolist(), strict=True
+        scenarios.element.tolist(),
+        scenarios.capacity_left.tolist(),
+        scenarios.probability.tolist(),
+        strict=True,
     ):
         capacities, values = curves[element]
         if probability == 0 or share[element] == 0 or values[0] == values[-1]:
@@ -107,7 +110,9 @@ class DesignModel:
                 used = pyo.quicksum(variable for _, variable in choice)
                 m.one_size.add(used == 1 if name in settings.force_in else used <= 1)
 
-        m.cost = pyo.Expression(expr=weighted_sum((options[s][size], m.build[s, size]) for s, size in m.build))
+        m.cost = pyo.Expression(
+            expr=weighted_sum((options[s][size], m.build[s, size]) for s, size in m.build)
+        )
         costs = [cost for sizes in options.values() for cost in sizes.values()]
         self._cost_step = _common_step(costs)
         if any(costs):
@@ -136,7 +141,9 @@ class DesignModel:
                 ways = pyo.quicksum(z for site in np.flatnonzero(detours) for _, z in choices[site])
                 m.diversity.add(ways >= settings.min_diversity - 1)
 
-        m.net = pyo.Expression(expr=pyo.quicksum(m.gain.values()) - settings.cost_weight * self.scale * m.cost)
+        m.net = pyo.Expression(
+            expr=pyo.quicksum(m.gain.values()) - settings.cost_weight * self.scale * m.cost
+        )
         m.best = pyo.Objective(expr=m.net, sense=pyo.maximize)
 
     def _spendable(self, budget: float) -> float:

@@ -51,12 +51,17 @@ class Design(Result):
     def headline(self) -> str:
         count = len(self.sites)
         if not count:
-            return f"No backup is built: disruptions cost {self.expected_loss:,.2f} flights an hour on average."
+            return (
+                f"No backup is built: disruptions cost {self.expected_loss:,.2f} flights an hour on average."
+            )
         subject, s = f"{counted(count, 'backup site')} for {self.cost:,.10g}", "s" if count == 1 else ""
         if self.expected_loss <= 1e-12:
             return f"{subject} add{s} {self.expected_gain:,.2f} flights an hour; no disruption loses any."
-        share = self.restored_share
-        return f"{subject} win{s} back {min(share, 0.99) if share < 1 - 1e-9 else 1:.0%} of lost flights."
+        if self.restored_share < 1 - 1e-9:
+            return f"{subject} win{s} back {min(self.restored_share, 0.99):.0%} of lost flights."
+        beyond = self.expected_gain - self.restored_gain
+        more = f", and carr{'ies' if s else 'y'} {beyond:,.2f} an hour more" if beyond >= 0.005 else ""
+        return f"{subject} win{s} back all lost flights{more}."
 
     def figures(self) -> list[Figure]:
         diversity, landing = self.corridors["diversity"], self.corridors["landing_km"]
@@ -128,5 +133,7 @@ class Design(Result):
             **{name: getattr(self, name) for name in numbers},
             "diversity": {"median": diversity.median(), "min": diversity.min()},
             "landing_km": {"median": landing.median(), "max": landing.max()},
-            "most_harmful": worst[["element", "expected_loss", "loss", "loss_with_backups"]].to_dict("records"),
+            "most_harmful": worst[["element", "expected_loss", "loss", "loss_with_backups"]].to_dict(
+                "records"
+            ),
         }

@@ -103,7 +103,9 @@ def _search(
             f"{settings.budget:,.10g}. Raise the budget or ask for fewer paths."
         )
     if not outcome.found and (settings.force_in or settings.min_diversity > 1):
-        raise NoPlan("No design that meets the conditions was found in the time limit. Raise it.", "time_limit")
+        raise NoPlan(
+            "No design that meets the conditions was found in the time limit. Raise it.", "time_limit"
+        )
     built, bound = model.built(), min(ceiling, outcome.bound / model.scale)
     if relative_gap(net(built), bound) <= PROOF_GAP and instance.cost(built) > 0:
         # Usually nothing cheaper is as good, which is quicker to prove than the least cost is to find.
@@ -131,7 +133,9 @@ def _without_idle_sites(
         trial = built.copy()
         trial[site] = 0
         touched = [group for group in groups if site in group.sites]
-        if _gain(touched, trial) >= _gain(touched, built) * (1 - 1e-12) and not _breaches(instance, settings, trial):
+        if _gain(touched, trial) >= _gain(touched, built) * (1 - 1e-12) and not _breaches(
+            instance, settings, trial
+        ):
             built = trial
     return built
 

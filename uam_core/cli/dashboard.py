@@ -34,7 +34,9 @@ def _is_loopback(host: str) -> bool:
 def streamlit_options(host: str, port: int, allowed: list[str], browser: bool) -> list[str]:
     """The options that go beyond `.streamlit/config.toml`."""
     everywhere = host in ("0.0.0.0", "::")
-    names = ["*"] if not (allowed or _is_loopback(host)) else ["localhost", "127.0.0.1", "::1", host, *allowed]
+    names = (
+        ["*"] if not (allowed or _is_loopback(host)) else ["localhost", "127.0.0.1", "::1", host, *allowed]
+    )
     return [
         f"--server.address={host}",
         f"--server.port={port}",
@@ -50,7 +52,9 @@ def _run(arguments: argparse.Namespace) -> int:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, OverflowError) as error:
-        raise InputError(f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host.") from None
+        raise InputError(
+            f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host."
+        ) from None
     if not _is_loopback(host):
         print("The dashboard has no log-in: anyone who can reach this address can use it.", file=sys.stderr)
     has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))

@@ -44,7 +44,10 @@ def load(
 
 
 def is_optimal(solver: Any) -> bool:
-    return solver.getModelStatus() in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
+    return solver.getModelStatus() in (
+        highspy.HighsModelStatus.kOptimal,
+        highspy.HighsModelStatus.kModelEmpty,
+    )
 
 
 def is_infeasible(solver: Any) -> bool:

@@ -61,7 +61,9 @@ def solve_model(
         return _solve_with_pyomo(model, solver, gap, seconds)
 
     # Pyomo's own HiGHS interface redirects the whole process's output, which hangs a second thread.
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+    form = LinearStandardFormCompiler().write(
+        model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+    )
     maximise = form.objectives[0].sense == pyo.maximize
     side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
     integer = [variable.is_integer() for variable in form.columns]
@@ -77,7 +79,11 @@ def solve_model(
         integer=integer,
         offset=float(form.c_offset[0]),
     )
-    for name, value in {"mip_rel_gap": float(gap), "time_limit": float(seconds), **(highs_options or {})}.items():
+    for name, value in {
+        "mip_rel_gap": float(gap),
+        "time_limit": float(seconds),
+        **(highs_options or {}),
+    }.items():
         engine.setOptionValue(name, value)
 
     def take(values: Any) -> None:
@@ -138,11 +144,15 @@ def _solve_with_pyomo(model: Any, name: str, gap: float, seconds: float) -> Outc
     infeasible = ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
     if infeasible or not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
         return Outcome(False, infeasible, sign * math.inf)
-    results.solver.status = pyo.SolverStatus.ok  # Pyomo will not load the solution of a run that was cut short.
+    results.solver.status = (
+        pyo.SolverStatus.ok
+    )  # Pyomo will not load the solution of a run that was cut short.
     model.solutions.load_from(results)
     value = pyo.value(objective)
     if ending == TerminationCondition.optimal:
         # Solvers report their bounds in different signs and places, but all mean this by "optimal".
         return Outcome(True, False, value + sign * gap * abs(value))
     bound = results.problem.upper_bound if sign > 0 else results.problem.lower_bound
-    return Outcome(True, False, bound if bound is not None and sign * (bound - value) > 0 else sign * math.inf)
+    return Outcome(
+        True, False, bound if bound is not None and sign * (bound - value) > 0 else sign * math.inf
+    )

@@ -27,13 +27,22 @@ class _Worker:
         self.quick = quick
         self.job: Job | None = None
         self.process: subprocess.Popen[bytes] | None = None
-        self._command = [sys.executable, "-P", "-m", "uam_core.solving.worker", "0" if quick else "10", *preload]
+        self._command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "uam_core.solving.worker",
+            "0" if quick else "10",
+            *preload,
+        ]
 
     def start(self) -> None:
         if self.process is None or self.process.poll() is not None:
             self.discard()
             env = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-            self.process = subprocess.Popen(self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
+            self.process = subprocess.Popen(
+                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env
+            )
 
     def kill(self) -> None:
         if process := self.process:
@@ -135,7 +144,9 @@ class Pool:
 
     def _next_job(self, worker: _Worker) -> Job | None:
         sweeping = sum(w.job is not None and w.job.lane == Lane.SWEEP for w in self._workers)
-        lanes = [Lane.QUICK] if worker.quick else [Lane.LONG, Lane.SWEEP][: 1 + (sweeping < self._most_sweeping)]
+        lanes = (
+            [Lane.QUICK] if worker.quick else [Lane.LONG, Lane.SWEEP][: 1 + (sweeping < self._most_sweeping)]
+        )
         if worker.process is None and any(
             w.quick == worker.quick and w.process and w.job is None for w in self._workers
         ):

@@ -46,7 +46,10 @@ class Throughput:
         self._lp = highs.load(
             self._gain,
             sparse.vstack([self._usage[rows], self._balance]),
-            (np.concatenate([np.full(len(rows), -np.inf), zeros]), np.concatenate([network.capacity[rows], zeros])),
+            (
+                np.concatenate([np.full(len(rows), -np.inf), zeros]),
+                np.concatenate([network.capacity[rows], zeros]),
+            ),
             (0, upper),
             maximise=True,
         )

@@ -1,0 +1,1 @@
+"""The Streamlit pieces that pages share. The only part of the package that imports Streamlit."""

@@ -1,0 +1,101 @@
+"""What every page starts with. Each page calls it itself, since a deep link does not run `app.py`."""
+
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from uam_core.analyses import ANALYSES
+from uam_core.city import City
+from uam_core.io.samples import SAMPLE_NAMES
+from uam_core.io.workspace import NotSaved, Workspace, is_id
+from uam_core.io.write import city_bytes
+from uam_core.solving.fields import as_word
+from uam_core.ui import jobs, session
+from uam_core.ui.text import file_name, plain
+
+PAGES = {
+    "app.py": "Home",
+    **{f"pages/{analysis.page}.py": analysis.title for analysis in ANALYSES.values()},
+}
+_STYLE = Path(__file__).with_name("style.css")
+
+
+def open_page(title: str) -> City:
+    """Draw the navigation, the choice of city and any notices. Returns the open city."""
+    st.set_page_config(
+        f"{title} · Air taxi planner", page_icon="🚁", layout="wide", initial_sidebar_state=290
+    )
+    if "overrides" not in st.session_state:
+        session.overrides().update({key: value for key, value in st.query_params.items() if "." in key})
+    with st.container(horizontal=True, gap="xsmall", key="navigation"):
+        for path, label in PAGES.items():
+            st.page_link(path, label=label)
+    try:
+        city = session.refresh().city
+    except NotSaved as error:
+        st.error(plain(error))
+        st.button("Open a sample instead", on_click=session.switch_to, args=(session.FIRST_CITY,))
+        st.stop()
+    with st.sidebar:
+        _choose_city(city)
+        cookie = f"{session.COOKIE}={session.visitor()}; max-age=34560000; path=/; samesite=lax"
+        script = f"<style>{_STYLE.read_text()}</style><script>document.cookie = '{cookie}'</script>"
+        st.container(key="hidden").html(script, unsafe_allow_javascript=True)
+    # Always one container, so that a notice does not shift the maps below it and make them reload.
+    with st.container(key="notices"):
+        _show_notices()
+    write_url()
+    jobs.pool()
+    return city
+
+
+def write_url() -> None:
+    """Put the city and the changed settings in the address bar."""
+    wanted = {"city": session.city_id()} | {key: as_word(value) for key, value in session.overrides().items()}
+    if st.query_params.to_dict() != wanted:
+        st.query_params.from_dict(wanted)
+
+
+def _choose_city(city: City) -> None:
+    current, own = session.city_id(), {}
+    with suppress(NotSaved):  # Samples work without a workspace, and a failed save has its own message.
+        own = Workspace().shelf(session.visitor())
+        if is_id(current) and current not in own:
+            Workspace().shelve(session.visitor(), current)
+    names = {**own, current: city.name} if is_id(current) else own
+    names |= {name: session.sample(name).name for name in SAMPLE_NAMES}
+    repeats = Counter(names.values())
+    labels = {
+        id_: f"{name} · {id_[:4]}" if is_id(id_) and repeats[name] > 1 else name
+        for id_, name in names.items()
+    }
+    key = f"city:{current}:{labels[current]}"
+    st.session_state[key] = current
+    st.selectbox(
+        "City", labels, format_func=labels.__getitem__, key=key,
+        on_change=lambda: session.switch_to(st.session_state[key]),
+    )  # fmt: skip
+
+
+def _show_notices() -> None:
+    for level, message in st.session_state.pop("notices", []):
+        getattr(st, level)(plain(message))
+    if unsaved := st.session_state.get("unsaved"):
+        st.error(plain(f"Not saved: {unsaved.change}. {unsaved.error}"))
+        with st.container(horizontal=True):
+            st.button("Keep my version as a copy", type="primary", on_click=_keep_unsaved)
+            name = file_name(unsaved.city.name) + ".zip"
+            st.download_button("Download my version", partial(city_bytes, unsaved.city, "zip"), name)
+            st.button("Discard my change", on_click=st.session_state.pop, args=("unsaved", None))
+
+
+def _keep_unsaved() -> None:
+    if unsaved := st.session_state.pop("unsaved", None):
+        copy = unsaved.city.replace(name=f"{unsaved.city.name} (kept)")
+        if not session.add_city((copy, unsaved.change), same_view=True):
+            st.session_state.unsaved = session.Unsaved(
+                unsaved.city, unsaved.change, st.session_state.unsaved.error
+            )

@@ -1,0 +1,6 @@
+"""A result in, a folium map or a plotly figure out."""
+
+from uam_core.viz.backup import backup_map
+from uam_core.viz.city import city_map
+
+__all__ = ["backup_map", "city_map"]

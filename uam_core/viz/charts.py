@@ -1,0 +1,86 @@
+"""What every chart shares."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+
+def text(value: object) -> str:
+    """Users' text for plotly, which would otherwise read tags, `%{…}` and `$…$` in it."""
+    return html.escape(str(value), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def chart(title: str, x: str, y: str, traces: Sequence[dict[str, Any]], **layout: Any) -> go.Figure:
+    """A figure with titled axes and its legend above. Traces and layout are plotly's own dicts."""
+    axes = {
+        name: {"title": {"text": label}, "automargin": True, **layout.pop(name, {})}
+        for name, label in (("xaxis", x), ("yaxis", y))
+    }
+    shared = {
+        "title": {"text": title, "x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 8}},
+        "height": 340,
+        "margin": {"l": 10, "r": 10, "t": 66, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "font": {"size": 13},
+        "template": "none",
+    }
+    return go.Figure({"data": list(traces), "layout": shared | axes | layout})
+
+
+def line(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **more: Any) -> dict[str, Any]:
+    style = {"color": colour, "width": 2.5, **more.pop("line", {})}
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "x": list(x),
+        "y": list(y),
+        "line": style,
+        **more,
+    }
+
+
+def bars(
+    name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[str], **more: Any
+) -> dict[str, Any]:
+    return {"type": "bar", "name": name, "x": list(x), "y": list(y), "marker": {"color": colour}, **more}
+
+
+def ranked(
+    title: str,
+    unit: str,
+    labels: Sequence[str],
+    series: Sequence[tuple[str, Sequence[float], Any]],
+    **layout: Any,
+) -> go.Figure:
+    """Horizontal bars, the first label on top. `series` holds (name, values, colour)."""
+    rows, names = list(range(len(labels))), [text(label) for label in labels]
+    traces = [
+        bars(name, values, rows, colour, orientation="h", customdata=names, texttemplate="%{x:,.3~r}", textposition="outside", cliponaxis=False,
+             hovertemplate="%{customdata}: %{x:,.4~r}<extra>%{fullData.name}</extra>")
+        for name, values, colour in series
+    ]  # fmt: skip
+    short = [text(label if len(label) <= 36 else label[:35] + "…") for label in labels]
+    axis = {
+        "tickvals": rows,
+        "ticktext": short,
+        "autorange": "reversed",
+        "showgrid": False,
+        "zeroline": False,
+    }
+    return chart(
+        title,
+        unit,
+        "",
+        traces,
+        yaxis=axis,
+        **{"height": max(340, 120 + (14 + 10 * len(series)) * len(rows)), **layout},
+    )
+
+
+def marker(x: float) -> dict[str, Any]:
+    """The layout of a dotted line at the present setting."""
+    style = {"dash": "dot", "width": 1.5, "color": "#7D8793"}
+    return {"shapes": [{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}]}
