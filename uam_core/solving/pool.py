@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -41,23 +42,28 @@ class _Worker:
             self.discard()
             env = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
             self.process = subprocess.Popen(
-                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env
+                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env, start_new_session=True
             )
 
     def kill(self) -> None:
-        if process := self.process:
+        """End the process, and any solver that it runs as a program of its own."""
+        if (process := self.process) and process.returncode is None:
+            if sys.platform != "win32":
+                with contextlib.suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)
             process.kill()
 
     def discard(self) -> None:
+        self.kill()
         process, self.process = self.process, None
         if process:
-            process.kill()
             with contextlib.suppress(OSError), process:  # Closes the pipes and waits.
                 pass
 
     def run(self, job: Job, call: Call) -> tuple[str, object]:
-        self.start()
-        assert self.process and self.process.stdin and self.process.stdout
+        if self.process is None:
+            raise OSError("The process could not be started.")
+        assert self.process.stdin and self.process.stdout
         send(self.process.stdin, (call.function, call.arguments))
         while True:
             data = receive(self.process.stdout)
@@ -132,6 +138,10 @@ class Pool:
     def close(self) -> None:
         with self._changed:
             self._closed = True
+            for job in self._jobs.values():
+                if job.started is None:
+                    job.end(error=WorkerFailure("Stopped."))
+            self._jobs.clear()
             for worker in self._workers:
                 worker.kill()
             self._changed.notify_all()
@@ -163,6 +173,8 @@ class Pool:
                     return worker.discard()
                 assert job and job.call
                 worker.job, job.started, call = job, time.monotonic(), job.call
+                with contextlib.suppress(OSError):
+                    worker.start()  # Under the lock, so that whoever stops the job finds its process.
                 self._changed.notify_all()
             try:
                 kind, content = worker.run(job, call)

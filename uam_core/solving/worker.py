@@ -39,7 +39,10 @@ def _listen(calls: "queue.Queue[bytes]") -> None:
         while True:
             calls.put(receive(sys.stdin.buffer))
     except (EOFError, OSError):
-        os._exit(0)  # The parent is gone, however it went: do not outlive it, even in mid-solve.
+        # The parent is gone, however it went: do not outlive it, even in mid-solve.
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
+            os.killpg(os.getpid(), signal.SIGKILL)  # Nor may a solver that runs as a program of its own.
+        os._exit(0)
 
 
 def _answer(call: bytes, out: IO[bytes]) -> None:
