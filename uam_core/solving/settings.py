@@ -18,7 +18,7 @@ class BaseSettings(BaseModel):
     section: ClassVar[str]
     """The section of `city.toml` that holds this analysis's defaults."""
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -48,7 +48,7 @@ class BaseSettings(BaseModel):
         """The values that were set explicitly."""
         return {name: getattr(self, name) for name in self.model_fields_set}
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         return type(self)(**{**self.given(), **changes})
 
 
