@@ -49,9 +49,11 @@ def streamlit_options(host: str, port: int, allowed: list[str], browser: bool) -
 
 def _run(arguments: argparse.Namespace) -> int:
     host, port = arguments.host, arguments.port
+    if not host:  # As from an unset shell variable. A socket would take it to mean every address.
+        raise InputError("--host is empty. Give an address, or leave it out to serve this computer only.")
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
-    except (OSError, OverflowError) as error:
+    except (OSError, OverflowError, TypeError) as error:
         raise InputError(
             f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host."
         ) from None
