@@ -106,9 +106,7 @@ if sensitivity.open:
 
 if disruption.open:
     with disruption:
-        elements = design.elements[design.elements["element"].isin(design.scenarios["element"])].set_index(
-            "element"
-        )
+        elements = design.elements[design.elements["element"].isin(design.scenarios["element"])].set_index("element")
         first, second, third = st.columns([3, 2, 4], vertical_alignment="bottom")
         element = first.selectbox(
             "What fails (most harmful first)",
@@ -128,22 +126,16 @@ if disruption.open:
             required=True,
             format_func=SITUATIONS.__getitem__,
         )
-        flows = jobs.compute(
-            "backup-flows", backup.disrupted_flows, city, design.capacities, element, left, settings
-        )
+        flows = jobs.compute("backup-flows", backup.disrupted_flows, city, design.capacities, element, left, settings)
         if flows:
             normal, without, backed = flows.throughput.values()
             note = f"{normal:,.4g} flights an hour normally, {without:,.4g} without backups, {backed:,.4g} with them."
             wide, narrow = st.columns([5, 2])
             with wide:
-                show.map_(
-                    partial(viz.disruption_map, city, design, flows, situation), city, "disruption", note
-                )
+                show.map_(partial(viz.disruption_map, city, design, flows, situation), city, "disruption", note)
             show.chart(viz.situations_chart(flows).update_layout(height=show.MAP_HEIGHT), narrow)
             show.chart(viz.harm_chart(design))
-            by_corridor = flows.corridors[["name", *SITUATIONS]].rename(
-                columns={"name": "Corridor", **SITUATIONS}
-            )
+            by_corridor = flows.corridors[["name", *SITUATIONS]].rename(columns={"name": "Corridor", **SITUATIONS})
             show.tables(city, {"Flights an hour in this disruption": by_corridor}, "disruption")
 
 if tables.open:

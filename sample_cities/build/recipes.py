@@ -18,7 +18,7 @@ MILWAUKEE = Recipe(
         "or planned."
     ),
     state="WI",
-    backup_budget=30,
+    backup_budget=18,
     vertiports=(
         Vertiport("DTN", "Downtown", town("Milwaukee"), 10, 8),
         Vertiport("MKE", "Mitchell Airport", airport("MKE"), 8, 6),
@@ -55,7 +55,7 @@ ATLANTA = Recipe(
         "candidate sites are assumed; none is built or planned."
     ),
     state="GA",
-    backup_budget=40,
+    backup_budget=24,
     vertiports=(
         Vertiport("DTN", "Downtown", town("Atlanta"), 10, 8),
         Vertiport("ATL", "Atlanta Airport", airport("ATL"), 8, 6),
@@ -104,7 +104,7 @@ DALLAS_FORT_WORTH = Recipe(
         "candidate sites are assumed; none is built or planned."
     ),
     state="TX",
-    backup_budget=60,
+    backup_budget=24,
     vertiports=(
         Vertiport("DAL", "Dallas", town("Dallas"), 10, 8),
         Vertiport("DFW", "DFW Airport", airport("DFW"), 10, 8),

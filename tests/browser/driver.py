@@ -14,14 +14,12 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
-PATIENCE_MS = 45_000
+PATIENCE_MS = 1000 * int(os.environ.get("UAM_TEST_PATIENCE", "45"))
 expect.set_options(timeout=PATIENCE_MS)
 
 
 class Server:
-    def __init__(
-        self, workspace, command=(sys.executable, "-m", "uam_core", "dashboard"), cwd=ROOT, env=None
-    ):
+    def __init__(self, workspace, command=(sys.executable, "-m", "uam_core", "dashboard"), cwd=ROOT, env=None):
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = free.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
@@ -35,9 +33,7 @@ class Server:
 
     def start(self):
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                self._command, cwd=self._cwd, env=self._env, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(self._command, cwd=self._cwd, env=self._env, stdout=log, stderr=log)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         for _ in range(1200):
             try:
@@ -113,7 +109,7 @@ class Tab:
         return self.page.get_by_text(text).locator("visible=true").first
 
     def slider(self, label):
-        return self.page.get_by_role("slider", name=label, exact=True)
+        return self.page.get_by_test_id("stSlider").filter(has_text=label).first.get_by_role("slider")
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first

@@ -47,9 +47,7 @@ def test_nothing_changes_a_city(city):
 
 
 def test_equality_is_by_contents(city):
-    same = City(
-        "Town", {"vertiports": PORTS, "sites": None}, {"backup": {"budget": np.int64(4), "gap": None}}
-    )
+    same = City("Town", {"vertiports": PORTS, "sites": None}, {"backup": {"budget": np.int64(4), "gap": None}})
     assert len({city, same, pickle.loads(pickle.dumps(city))}) == 1
     assert City("", {"sites": {"lat": [-0.0]}}) == City("", {"sites": {"lat": [0]}})
 
@@ -70,9 +68,7 @@ def test_problems_name_the_file_until_the_table_changes(city):
     assert str(city.with_tables(sites=None).problem("Bad.", "vertiports", 1, "id")) == (
         "vertiports.csv, row 6, column id: Bad."
     )
-    assert (
-        str(city.with_tables(vertiports=PORTS).problem("Bad.", "vertiports", 1)) == "vertiports, row 2: Bad."
-    )
+    assert str(city.with_tables(vertiports=PORTS).problem("Bad.", "vertiports", 1)) == "vertiports, row 2: Bad."
 
 
 @pytest.mark.parametrize(

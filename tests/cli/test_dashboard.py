@@ -1,6 +1,5 @@
 """What `uam dashboard` asks of Streamlit. tests/test_install.py starts the real server."""
 
-import os
 import socket
 import sys
 from unittest.mock import Mock
@@ -14,8 +13,8 @@ from uam_core.paths import APP_ROOT
 def launch(monkeypatch):
     """Stands in for Streamlit."""
     mock = Mock(side_effect=SystemExit(0))
-    monkeypatch.setattr(os, "execv", mock)
-    monkeypatch.setattr("subprocess.call", mock)
+    monkeypatch.setattr("streamlit.web.cli.main", mock)
+    monkeypatch.setattr("uam_core.ui.jobs.pool", Mock())
     return mock
 
 

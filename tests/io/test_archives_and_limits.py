@@ -18,9 +18,7 @@ def test_zip_with_any_enclosing_folder_case_and_clutter(harbour, prefix, tmp_pat
     (here := tmp_path / "a" / "b").mkdir(parents=True)
     monkeypatch.chdir(here)
     files = {prefix + name.upper(): data for name, data in city_files(harbour).items()}
-    clutter = dict.fromkeys(
-        ["__MACOSX/x/city.toml", f"{prefix}._trips.csv", f"{prefix}~$a.xlsx"], b"\x00\x05"
-    )
+    clutter = dict.fromkeys(["__MACOSX/x/city.toml", f"{prefix}._trips.csv", f"{prefix}~$a.xlsx"], b"\x00\x05")
     assert read_city_bytes(pack(files | clutter), "c.zip") == (harbour, [])
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
@@ -69,11 +67,7 @@ def test_damaged_bytes_give_a_city_or_a_message(harbour, kind):
 
     def damaged(data):
         at = rng.randrange(len(data))
-        return (
-            data[:at]
-            + rng.choice([rng.randbytes(2), b'"', b"\n", b",", b""])
-            + data[at + rng.choice([0, 2, 999]) :]
-        )
+        return data[:at] + rng.choice([rng.randbytes(2), b'"', b"\n", b",", b""]) + data[at + rng.choice([0, 2, 999]) :]
 
     outcomes = set()
     for _ in range(30):

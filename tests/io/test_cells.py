@@ -149,16 +149,12 @@ def test_times_on_two_dates(read_csv):
 
 def test_formula_without_a_result(read_book):
     _, (problem,) = read_book(zones=[["id", "population"], ["A", "=2*3"]])
-    assert str(problem).startswith(
-        "Town.xlsx, sheet zones, row 2, column population: The formula '=2*3' has no"
-    )
+    assert str(problem).startswith("Town.xlsx, sheet zones, row 2, column population: The formula '=2*3' has no")
 
 
 def test_formula_with_a_result(v1, harbour):
     with zipfile.ZipFile(BytesIO((v1 / "harbour.xlsx").read_bytes())) as book:
         files = {name: book.read(name) for name in book.namelist()}
-    changed = {
-        name: data.replace(b"<v>12345</v>", b"<f>12344+1</f><v>12345</v>") for name, data in files.items()
-    }
+    changed = {name: data.replace(b"<v>12345</v>", b"<f>12344+1</f><v>12345</v>") for name, data in files.items()}
     assert changed != files
     assert read_city_bytes(pack(changed), "c.xlsx") == (harbour, [])

@@ -37,9 +37,7 @@ FORMS = {
     "quoted decimal commas": lambda rows, _: text(commas(rows)),
     "sep line": lambda rows, _: "sep=;\r\n" + text(rows, ";"),
     "title": lambda rows, table: f"{table.label}, as planned; draft\n\n" + text(rows, ";"),
-    "empty rows and columns": lambda rows, _: text(
-        [x for r in rows for x in ([], ["", r[0], "", *r[1:], ""])]
-    ),
+    "empty rows and columns": lambda rows, _: text([x for r in rows for x in ([], ["", r[0], "", *r[1:], ""])]),
     "trailing commas": lambda rows, _: text([rows[0], *([*row, ""] for row in rows[1:])]),
     "notes beside": lambda rows, _: text([[*rows[0], "", "Notes"], [*rows[1], "", ""], *rows[2:]]),
     "unheaded notes": lambda rows, _: text([rows[0], [*rows[1], "", "check this"], *rows[2:]]),

@@ -66,9 +66,7 @@ AWKWARD = [
 ]
 texts = st.sampled_from([*AWKWARD, ""]) | st.text(max_size=8)
 scalars = texts | st.booleans() | st.integers(-(2**63), 2**63 - 1) | st.floats() | st.dates()
-values = st.recursive(
-    scalars, lambda v: st.lists(v, max_size=2) | st.dictionaries(texts, v, max_size=2), max_leaves=4
-)
+values = st.recursive(scalars, lambda v: st.lists(v, max_size=2) | st.dictionaries(texts, v, max_size=2), max_leaves=4)
 quick = settings(
     max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -78,9 +76,7 @@ quick = settings(
 def cities(draw):
     table = TABLES[draw(st.sampled_from(list(TABLES)))]
     count = draw(st.integers(1, 4))
-    kinds = dict.fromkeys(
-        draw(st.lists(texts | st.sampled_from(["ID", "Latitude", " a "]), max_size=2)), texts
-    )
+    kinds = dict.fromkeys(draw(st.lists(texts | st.sampled_from(["ID", "Latitude", " a "]), max_size=2)), texts)
     kinds |= {c.name: st.none() | st.floats() if c.numeric else st.just("") | texts for c in table.columns}
     columns = {name: draw(st.lists(kind, min_size=count, max_size=count)) for name, kind in kinds.items()}
     sections = draw(st.dictionaries(texts.filter(lambda key: key.casefold() not in KEYS), values, max_size=3))
@@ -145,9 +141,7 @@ def test_downloads_keep_text_as_text():
 
 
 def test_downloads_take_any_column_type():
-    frame = pd.DataFrame(
-        {"n": pd.array([1, None], "Int64"), "b": [True, False], "o": [("=",), None], 4: [np.inf, 0.1]}
-    )
+    frame = pd.DataFrame({"n": pd.array([1, None], "Int64"), "b": [True, False], "o": [("=",), None], 4: [np.inf, 0.1]})
     assert csv_bytes(frame) == b"n,b,o,4\n1,True,\"('=',)\",inf\n,False,,0.1\n"
 
 

@@ -97,13 +97,6 @@ def test_a_warm_start_is_the_answer_when_there_is_no_time():
     assert pyo.value(model.objective) == best
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_cutoff_just_short_of_the_optimum_keeps_it(sign):
-    model, best = knapsack(sign=sign)
-    assert solve_model(model, cutoff=best - sign * 0.5).found
-    assert pyo.value(model.objective) == best
-
-
 @pytest.mark.parametrize("name", ["nonesuch", "", "cbc-nonesuch"])
 def test_an_unknown_solver_is_bad_input(name, capfd):
     with pytest.raises(InputError, match=r"is not available\. Use highs"):

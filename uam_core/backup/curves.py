@@ -6,6 +6,7 @@ therefore hold all that the design needs to know of the network, whatever the bu
 
 import threading
 from collections import OrderedDict
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Curves:
         known = sorted({0.0, float(self.lp.network.capacity[element]), float(self._enough[element])})
         tangents = {x: self.lp.tangent(element, x) for x in known}
         corners = {x: value for x, (value, _) in tangents.items()}
-        spans = list(zip(known, known[1:], strict=False))
+        spans = list(pairwise(known))
         while spans:
             a, b = spans.pop()
             (value_a, slope_a), (value_b, slope_b) = tangents[a], tangents[b]

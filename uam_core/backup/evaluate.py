@@ -10,9 +10,7 @@ from uam_core.backup.instance import Instance
 from uam_core.city import City, geometry
 
 
-def measure(
-    city: City, instance: Instance, curves: Curves, built: np.ndarray, *, exact: bool
-) -> dict[str, Any]:
+def measure(city: City, instance: Instance, curves: Curves, built: np.ndarray, *, exact: bool) -> dict[str, Any]:
     """The fields of a `Design` that follow from `built`. Unless `exact`, throughputs are read off the curves."""
     network, scenarios, nominal = instance.network, instance.scenarios, curves.lp.nominal
     element, left, probability = scenarios.element, scenarios.capacity_left, scenarios.probability

@@ -105,9 +105,7 @@ def _relief(city: City, network: Network, settings: Settings) -> np.ndarray:
         to_site = geometry.distance_matrix_km(ports, geometry.points(sites))
         length = geometry.distance_km(ports[network.starts], ports[network.ends])[:, None]
         around = to_site[network.starts] + to_site[network.ends]
-        detours = (around >= settings.min_detour_ratio * length) & (
-            around <= settings.max_detour_ratio * length
-        )
+        detours = (around >= settings.min_detour_ratio * length) & (around <= settings.max_detour_ratio * length)
         np.logical_or.at(linked, network.starts, detours)
         np.logical_or.at(linked, network.ends, detours)
         if settings.strict_detours:
@@ -137,6 +135,4 @@ def _scenarios(city: City, network: Network, chance: float | None) -> Scenarios:
         raise InputError(city.problem(message, "disruptions", None, "probability"))
     of_element = np.bincount(element, weight, count)[element]
     given_element = np.divide(weight, of_element, out=np.zeros(len(weight)), where=of_element > 0)
-    return Scenarios(
-        element, left, weight if chance is None or total == 0 else weight * chance / total, given_element
-    )
+    return Scenarios(element, left, weight if chance is None or total == 0 else weight * chance / total, given_element)

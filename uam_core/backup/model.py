@@ -94,8 +94,12 @@ class DesignModel:
     def __init__(self, instance: Instance, settings: Settings, groups: list[Group]) -> None:
         self._count = len(instance.sites)
         self.scale = 10 / max((float(group.gain[-1]) for group in groups), default=10)
+        useful = {site for group in groups for site in group.sites.tolist()}
         options = {
-            site: {} if name in settings.force_out else sizes
+            site: sizes
+            if name in settings.force_in
+            or (name not in settings.force_out and (site in useful or settings.min_diversity > 1))
+            else {}
             for site, (name, sizes) in enumerate(zip(instance.sites, instance.sizes, strict=True))
         }
         m: Any = pyo.ConcreteModel()
@@ -110,13 +114,15 @@ class DesignModel:
                 used = pyo.quicksum(variable for _, variable in choice)
                 m.one_size.add(used == 1 if name in settings.force_in else used <= 1)
 
-        m.cost = pyo.Expression(
-            expr=weighted_sum((options[s][size], m.build[s, size]) for s, size in m.build)
-        )
+        m.cost = pyo.Expression(expr=weighted_sum((options[s][size], m.build[s, size]) for s, size in m.build))
         costs = [cost for sizes in options.values() for cost in sizes.values()]
-        self._cost_step = _common_step(costs)
+        step = _common_step(costs)
+        self.spendable = math.floor(settings.budget / step + 1e-9) * step if step else settings.budget
+        self.spendable = min(self.spendable, sum(max(sizes.values(), default=0) for sizes in options.values()))
+        # Sparing the least possible amount is worth 100 times the solver's tolerance.
+        self.trifle = 1e-4 / max(step, 1e-3 * max(costs, default=0), 1e-9)
         if any(costs):
-            m.budget = pyo.Constraint(expr=m.cost <= self._spendable(settings.budget))
+            m.budget = pyo.Constraint(expr=m.cost <= self.spendable)
 
         # Whole counts of each size let the search settle the budget's remainder in one branch.
         kinds = sorted({kind for sizes in options.values() for kind in sizes.items()})
@@ -141,17 +147,12 @@ class DesignModel:
                 ways = pyo.quicksum(z for site in np.flatnonzero(detours) for _, z in choices[site])
                 m.diversity.add(ways >= settings.min_diversity - 1)
 
-        m.net = pyo.Expression(
-            expr=pyo.quicksum(m.gain.values()) - settings.cost_weight * self.scale * m.cost
-        )
+        m.net = pyo.Expression(expr=pyo.quicksum(m.gain.values()) - settings.cost_weight * self.scale * m.cost)
         m.best = pyo.Objective(expr=m.net, sense=pyo.maximize)
 
-    def _spendable(self, budget: float) -> float:
-        step = self._cost_step
-        return math.floor(budget / step + 1e-9) * step if step else budget
-
-    def spend_less_than(self, cost: float) -> None:
-        self.model.budget.set_value(self.model.cost <= cost - (self._cost_step or 1e-5 * max(1.0, cost)))
+    def break_ties(self, on: bool) -> None:
+        """Charge a trifle for cost, so that one search finds the best design and the cheapest among equals."""
+        self.model.best.set_value(self.model.net - (self.trifle if on else 0) * self.model.cost)
 
     def seek_cheapest(self, net: float | None) -> None:
         """Minimise cost instead: among designs worth `net`, or with None among all, whatever the budget."""

@@ -51,9 +51,7 @@ class Design(Result):
     def headline(self) -> str:
         count = len(self.sites)
         if not count:
-            return (
-                f"No backup is built: disruptions cost {self.expected_loss:,.2f} flights an hour on average."
-            )
+            return f"No backup is built: disruptions cost {self.expected_loss:,.2f} flights an hour on average."
         subject, s = f"{counted(count, 'backup site')} for {self.cost:,.10g}", "s" if count == 1 else ""
         if self.expected_loss <= 1e-12:
             return f"{subject} add{s} {self.expected_gain:,.2f} flights an hour; no disruption loses any."
@@ -133,7 +131,5 @@ class Design(Result):
             **{name: getattr(self, name) for name in numbers},
             "diversity": {"median": diversity.median(), "min": diversity.min()},
             "landing_km": {"median": landing.median(), "max": landing.max()},
-            "most_harmful": worst[["element", "expected_loss", "loss", "loss_with_backups"]].to_dict(
-                "records"
-            ),
+            "most_harmful": worst[["element", "expected_loss", "loss", "loss_with_backups"]].to_dict("records"),
         }

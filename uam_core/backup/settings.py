@@ -14,47 +14,47 @@ class Settings(BaseSettings):
     section: ClassVar[str] = "backup"
 
     budget: float = Field(
-        40, ge=0, le=1e15, title="Budget", description="The most that the backups may cost together."
+        default=40, ge=0, le=1e15, title="Budget", description="The most that the backups may cost together."
     )
     cost_weight: float = Field(
-        0, ge=0, le=1e6, title="Cost weight",
+        default=0, ge=0, le=1e6, title="Cost weight",
         description="The expected flights an hour that one unit of budget must gain to be worth spending "
         "(w). At 0, any gain is worth it.",
     )  # fmt: skip
     disruption_probability: float | None = Field(
-        None, ge=0, le=1, title="Chance of a disruption",
+        default=None, ge=0, le=1, title="Chance of a disruption",
         description="The chance that one vertiport or corridor is disrupted. Default: 1, or the sum of the "
         "disruptions table.",
     )  # fmt: skip
     restore_only: bool = Field(
-        False, title="Count restored flights only",
+        default=False, title="Count restored flights only",
         description="Never let a disrupted element with backups carry more than its normal capacity.",
     )  # fmt: skip
     min_diversity: int = Field(
-        1, ge=1, le=10_000, title="Paths for every corridor",
+        default=1, ge=1, le=10_000, title="Paths for every corridor",
         description="The least number of ways along each corridor: itself, and a detour for each built site.",
     )  # fmt: skip
     sizes: Annotated[dict[Annotated[float, Field(gt=0, le=1e12)], _Amount], FROM_PAIRS] = Field(
-        {1: 4, 2: 6}, min_length=1, title="Sizes and costs",
+        default={1: 4, 2: 6}, min_length=1, title="Sizes and costs",
         description="What can be built, as capacity=cost pairs, at sites with no rows in backup_sizes.",
     )  # fmt: skip
     min_detour_ratio: float = Field(
-        1.02, ge=1, title="Shortest detour",
+        default=1.02, ge=1, title="Shortest detour",
         description="A detour this many times the corridor's length is just far enough from the disruption.",
     )  # fmt: skip
     max_detour_ratio: float = Field(
-        1.5, ge=1, title="Longest detour",
+        default=1.5, ge=1, title="Longest detour",
         description="A detour may be at most this many times the corridor's length.",
     )  # fmt: skip
     strict_detours: bool = Field(
-        False, title="Hold every detour to these limits",
+        default=False, title="Hold every detour to these limits",
         description="Otherwise, as in the paper's results, the limits decide which sites are linked to a "
         "vertiport, and any site linked to both ends of a corridor is a detour for it.",
     )  # fmt: skip
-    force_in: Ids = Field((), title="Must build", description="Sites that the design must use.")
-    force_out: Ids = Field((), title="Must not build", description="Sites that the design may not use.")
+    force_in: Ids = Field(default=(), title="Must build", description="Sites that the design must use.")
+    force_out: Ids = Field(default=(), title="Must not build", description="Sites that the design may not use.")
     build: Annotated[dict[str, _Amount] | None, FROM_PAIRS] = Field(
-        None, title="Design to judge", description="Judge these site=capacity pairs instead of optimising."
+        default=None, title="Design to judge", description="Judge these site=capacity pairs instead of optimising."
     )
     gap: float = gap_field(0)
     time_limit: float = time_limit_field(60)

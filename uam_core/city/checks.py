@@ -169,9 +169,7 @@ def _ordered_times(city: City, table: str) -> Iterator[Problem]:
 
 def _known_elements(city: City, table: str) -> Iterator[Problem]:
     ports, corridors, frame = city["vertiports"], city["corridors"], city[table]
-    normal = dict(
-        zip(map(corridor_element, corridors["from"], corridors["to"]), corridors["capacity"], strict=True)
-    )
+    normal = dict(zip(map(corridor_element, corridors["from"], corridors["to"]), corridors["capacity"], strict=True))
     normal |= dict(zip(ports["id"], ports["capacity"], strict=True))
     unknown = ~frame["element"].isin(list(normal)) & (frame["element"] != "")
     yield from _flag(

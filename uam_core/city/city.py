@@ -99,9 +99,7 @@ class City:
         """A copy with other values for any of the constructor's arguments."""
         same = {"name": self.name, "about": self.about, "credit": self.credit, "basemap": self.basemap}
         origins = {} if "tables" in changes else self._origins
-        return City(
-            **{**same, "tables": self._tables, "settings": self._settings, "origins": origins, **changes}
-        )
+        return City(**{**same, "tables": self._tables, "settings": self._settings, "origins": origins, **changes})
 
     def with_tables(self, **tables: Any) -> "City":
         """A copy with these tables replaced. `None` removes one."""
@@ -110,16 +108,12 @@ class City:
 
     def with_settings(self, section: str, **values: Any) -> "City":
         """A copy with these defaults for one analysis."""
-        return self.replace(
-            settings={**self._settings, section: {**self._settings.get(section, {}), **values}}
-        )
+        return self.replace(settings={**self._settings, section: {**self._settings.get(section, {}), **values}})
 
     def names(self, table: str) -> dict[str, str]:
         """What to call each vertiport, site or zone: its name, or its id if it has none."""
         frame = self[table]
-        return {
-            id_: name or id_ for id_, name in zip(frame["id"].tolist(), frame["name"].tolist(), strict=True)
-        }
+        return {id_: name or id_ for id_, name in zip(frame["id"].tolist(), frame["name"].tolist(), strict=True)}
 
     def problem(
         self,
@@ -166,9 +160,7 @@ def _normalise(table: str, data: Any) -> pd.DataFrame:
             columns[name] = pd.array(pc.utf8_trim_whitespace(texts.fill_null("")), dtype="str")
             continue
         try:
-            numbers = (
-                given[name].astype("float64").to_numpy() if name in given else np.full(len(frame), np.nan)
-            )
+            numbers = given[name].astype("float64").to_numpy() if name in given else np.full(len(frame), np.nan)
         except (TypeError, ValueError):
             raise InputError(Problem("This column must hold numbers.", table, column=name)) from None
         # One zero and one NaN: their other bit patterns would change the fingerprint.

@@ -44,9 +44,7 @@ def _run(analysis: Analysis, arguments: argparse.Namespace) -> int:
     except NoPlan as refusal:
         if arguments.json:
             nothing = dict.fromkeys(("objective", "bound", "gap"))
-            print_json(
-                {"status": refusal.status, "reason": refusal.reason, **nothing, "seconds": clock.elapsed}
-            )
+            print_json({"status": refusal.status, "reason": refusal.reason, **nothing, "seconds": clock.elapsed})
         else:
             print(f"{city.name}: no answer. {refusal.reason}")
         return NEGATIVE

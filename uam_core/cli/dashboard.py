@@ -4,18 +4,14 @@ import argparse
 import ipaddress
 import os
 import socket
-import subprocess
 import sys
 
 from uam_core.city import InputError
-from uam_core.paths import APP_ROOT
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8501, help="default: 8501")
-    parser.add_argument(
-        "--host", default="127.0.0.1", help="the address to listen on; default: this computer only"
-    )
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: this computer only")
     parser.add_argument(
         "--allow-host", action="append", default=[], metavar="NAME",
         help="a name that browsers may use for this server, such as a proxy's; may be repeated",
@@ -34,9 +30,7 @@ def _is_loopback(host: str) -> bool:
 def streamlit_options(host: str, port: int, allowed: list[str], browser: bool) -> list[str]:
     """The options that go beyond `.streamlit/config.toml`."""
     everywhere = host in ("0.0.0.0", "::")
-    names = (
-        ["*"] if not (allowed or _is_loopback(host)) else ["localhost", "127.0.0.1", "::1", host, *allowed]
-    )
+    names = ["*"] if not (allowed or _is_loopback(host)) else ["localhost", "127.0.0.1", "::1", host, *allowed]
     return [
         f"--server.address={host}",
         f"--server.port={port}",
@@ -54,14 +48,11 @@ def _run(arguments: argparse.Namespace) -> int:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, OverflowError, TypeError) as error:
-        raise InputError(
-            f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host."
-        ) from None
+        raise InputError(f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host.") from None
     if not _is_loopback(host):
         print("The dashboard has no log-in: anyone who can reach this address can use it.", file=sys.stderr)
     has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
     options = streamlit_options(host, port, arguments.allow_host, has_screen and not arguments.no_browser)
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_ROOT / "app.py"), *options]
-    if os.name == "posix":
-        os.execv(sys.executable, command)  # One process, so that stopping `uam` stops the server.
-    return subprocess.call(command)
+    from uam_core.ui import server  # Only this command needs Streamlit.
+
+    return server.serve(options)

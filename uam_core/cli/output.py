@@ -18,9 +18,7 @@ DONE, NEGATIVE, BAD_INPUT = 0, 1, 2
 
 
 def add_city(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "city", metavar="CITY", help=f"a folder, zip or xlsx, or one of: {', '.join(SAMPLE_NAMES)}"
-    )
+    parser.add_argument("city", metavar="CITY", help=f"a folder, zip or xlsx, or one of: {', '.join(SAMPLE_NAMES)}")
     add_json(parser)
 
 

@@ -28,9 +28,7 @@ def open_archive(data: bytes, file: str) -> zipfile.ZipFile:
         message = "This is an old .xls workbook, or has a password. Save it as .xlsx without a password."
         raise InputError(Problem(message, file=file))
     if not data.startswith(b"PK"):
-        message = (
-            "This is neither a zip nor an xlsx workbook. A city is one of those, or a folder of CSV files."
-        )
+        message = "This is neither a zip nor an xlsx workbook. A city is one of those, or a folder of CSV files."
         raise InputError(Problem(message, file=file))
     # Counting the entries' signature is far quicker than listing them.
     limits.check_members(data.count(b"PK\x01\x02"), file)

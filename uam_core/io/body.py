@@ -84,9 +84,7 @@ def _is_aside(row: Sequence[str], headed: Sequence[int]) -> bool:
     if not under:
         return True
     lone_hash = len(row) == 1 and row[0].startswith("#")
-    return lone_hash or (
-        bool(_COMMENT.match(under[0])) and (len(under) < len(headed) or len(row) > len(under))
-    )
+    return lone_hash or (bool(_COMMENT.match(under[0])) and (len(under) < len(headed) or len(row) > len(under)))
 
 
 def _footer(grid: Grid, indices: Sequence[int]) -> set[int]:

@@ -73,9 +73,7 @@ def _is_small(column: Column) -> bool:
 
 def _proven_marks(column: Column, cells: Sequence[str]) -> set[str]:
     marks: set[str] = set()
-    marked = "\n".join(
-        cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number)
-    )
+    marked = "\n".join(cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number))
     # A large column has few distinct shapes.
     for cell in set(marked.translate(_SHAPE).split("\n")):
         found = _DIGITS.search(cell) if len(cell) < 100 and ":" not in cell else None

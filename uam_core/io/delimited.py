@@ -63,9 +63,7 @@ def _guess_delimiter(head: str) -> str:
     if len(even := [mark for mark, seen in widths.items() if len(seen) == 1 and seen != {1}]) == 1:
         return even[0]
     for index in range(SEARCHED_ROWS):
-        known = {
-            mark: sum(map(is_known_header, rows[index])) for mark, rows in tables.items() if index < len(rows)
-        }
+        known = {mark: sum(map(is_known_header, rows[index])) for mark, rows in tables.items() if index < len(rows)}
         if max(known.values(), default=0) >= 2:
             return max(known, key=known.__getitem__)
 

@@ -34,9 +34,7 @@ def decode(data: bytes, file: str) -> tuple[str, list[Problem]]:
             raise InputError(Problem(message, file=file, row=row)) from None
         text = data.decode(page, "replace")
         word = next((m[0] for m in re.finditer(r"[^,;\t\r\n]+", text) if not m[0].isascii()), "")
-        message = (
-            f"This is not UTF-8, so it was read as {page}, giving {quoted(word)}. If that is wrong: {_FIX}"
-        )
+        message = f"This is not UTF-8, so it was read as {page}, giving {quoted(word)}. If that is wrong: {_FIX}"
         problems.append(Problem(message, file=file, row=row, severity="warning"))
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:

@@ -8,9 +8,7 @@ KEEP = "_x0020_"
 """An escaped space. In an otherwise empty cell it says that the row is data, however blank it looks."""
 
 # `_xHHHH_` is the xlsx standard's own escape. openpyxl drops a literal `x005F_`, so that is escaped too.
-_UNSAFE = re.compile(
-    rf"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{{4}})|x(?=005F_)|\A[{SPACES}]|[{SPACES}]\Z"
-)
+_UNSAFE = re.compile(rf"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{{4}})|x(?=005F_)|\A[{SPACES}]|[{SPACES}]\Z")
 _ESCAPED = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _FORMULA = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)'*[=+\-@]")
 _GUARDED = re.compile(r"'+[=+\-@]")

@@ -65,9 +65,7 @@ def guess_mapping(grid: Grid, header: int, table: Table) -> tuple[dict[str, int]
             word = key(split_unit(cell)[0])
             near = get_close_matches(word, absent, 1, 0.8) or [s for s in absent if len(s) > 2 and s in word]
             if near:
-                message = (
-                    f"{quoted(cell)} is kept as a column of your own. If it is {absent[near[0]]}, rename it."
-                )
+                message = f"{quoted(cell)} is kept as a column of your own. If it is {absent[near[0]]}, rename it."
                 problems.append(grid.problem(message, header, severity="warning"))
     return mapping, problems
 

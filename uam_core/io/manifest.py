@@ -25,9 +25,7 @@ def to_toml(values: dict[str, Any]) -> str:
     try:
         return tomli_w.dumps(values)
     except (TypeError, ValueError) as error:
-        raise InputError(
-            f"A setting cannot be saved: {error}. Use text, numbers, lists and sections."
-        ) from None
+        raise InputError(f"A setting cannot be saved: {error}. Use text, numbers, lists and sections.") from None
 
 
 def parse_toml(data: bytes, file: str) -> tuple[dict[str, Any], list[Problem]]:
@@ -60,9 +58,7 @@ def interpret(values: dict[str, Any], file: str, default_name: str) -> tuple[dic
         message = f"No format is given, so {FORMAT_VERSION} is assumed. Add format = {FORMAT_VERSION}."
         problems.append(Problem(message, file=file, severity="warning"))
     elif version != str(FORMAT_VERSION):
-        problems.append(
-            Problem(f"There is no format {version!r}. Write format = {FORMAT_VERSION}.", file=file)
-        )
+        problems.append(Problem(f"There is no format {version!r}. Write format = {FORMAT_VERSION}.", file=file))
     if "name" not in head:
         message = f"No name is given, so the city is called {default_name!r}. Add a name."
         problems.append(Problem(message, file=file, severity="warning"))

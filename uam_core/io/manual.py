@@ -28,9 +28,7 @@ def _row(column: Column) -> str:
     if column.refers_to:
         holds += f" {'of ids ' if column.kind == 'list' else ''}in `{column.refers_to}`"
     if column.minimum is not None:
-        holds += f", {column.minimum:g} " + (
-            "or more" if column.maximum is None else f"to {column.maximum:g}"
-        )
+        holds += f", {column.minimum:g} " + ("or more" if column.maximum is None else f"to {column.maximum:g}")
     label = [] if column.label.casefold() == column.name.replace("_", " ") else [column.label.casefold()]
     name = f"`{column.name}`" + (" (required)" if column.required else "")
     others = ", ".join(dict.fromkeys([*label, *column.synonyms]))

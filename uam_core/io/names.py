@@ -47,9 +47,7 @@ def unknown(name: str, file: str, *, sheet: bool = False) -> Problem:
     if near:
         part = parts[near[0]]
         right = part if sheet else {MANIFEST: MANIFEST_FILE, BASEMAP: BASEMAP_FILE}.get(part, f"{part}.csv")
-        fix = f"If it is {part}, " + (
-            f"rename it {right}." if sheet else f"save it as {right} in the city's folder."
-        )
+        fix = f"If it is {part}, " + (f"rename it {right}." if sheet else f"save it as {right} in the city's folder.")
     return Problem(f"This is no part of a city, so it was not read. {fix}", file=file, severity="warning")
 
 

@@ -18,9 +18,7 @@ _ANGLE = re.compile(
     rf"(?:(?: ?['M:-] ?| ){_PART} ?(?:\"|'')?| ?')?| ?(?:°|DEG))?"
 )
 _HEMISPHERE = re.compile(r"([NSEW]?) ?(.*?) ?([NSEW]?)", re.DOTALL)
-_CLOCK = re.compile(
-    r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m?\.?|h|hrs|uhr)?", re.IGNORECASE
-)
+_CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m?\.?|h|hrs|uhr)?", re.IGNORECASE)
 _LOOKALIKES = str.maketrans("−–‐’‘′´”“″º˚", "---''''\"\"\"°°")
 
 

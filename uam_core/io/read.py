@@ -59,14 +59,8 @@ def read_city_bytes(data: bytes, filename: str) -> tuple[City, list[Problem]]:
 def _read(source: Source) -> tuple[City, list[Problem]]:
     problems = list(source.problems)
     if not source.parts.keys() - {names.BASEMAP}:
-        example = (
-            "a sheet such as vertiports"
-            if source.is_workbook
-            else "city.toml or a file such as vertiports.csv"
-        )
-        raise InputError(
-            [Problem(f"There is no city here. It needs {example}.", file=source.file), *problems]
-        )
+        example = "a sheet such as vertiports" if source.is_workbook else "city.toml or a file such as vertiports.csv"
+        raise InputError([Problem(f"There is no city here. It needs {example}.", file=source.file), *problems])
     arguments = _head(source, problems)
     tables: dict[str, ReadTable] = {}
     for name in (name for name in TABLES if name in source.parts):
@@ -103,9 +97,7 @@ def _head(source: Source, problems: list[Problem]) -> dict[str, Any]:
     if part is not None:
         with _collecting(problems):
             values, found = (
-                city_sheet.from_grid(part)
-                if isinstance(part, Grid)
-                else manifest.parse_toml(part.read(), part.file)
+                city_sheet.from_grid(part) if isinstance(part, Grid) else manifest.parse_toml(part.read(), part.file)
             )
             problems += found
     elif not source.is_workbook:

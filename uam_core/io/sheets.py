@@ -29,9 +29,7 @@ def read_sheets(data: bytes, file: str) -> dict[str, Grid]:
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles and extensions that it skips.
         book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
         # openpyxl gives a cell's result or its formula, never both.
-        formulas = _has_formulas(archive) and openpyxl.load_workbook(
-            BytesIO(data), read_only=True, keep_links=False
-        )
+        formulas = _has_formulas(archive) and openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False)
         return {
             sheet.title: _grid(sheet, formulas and formulas[sheet.title], f"{file}, sheet {sheet.title}")
             for sheet in book.worksheets

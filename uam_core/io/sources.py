@@ -102,7 +102,5 @@ def _add_members(source: Source, archive: zipfile.ZipFile) -> None:
 
 
 def _unreadable(error: OSError, file: str) -> InputError:
-    message = (
-        f"This cannot be read: {error.strerror}. Close any program that has it open, and check its rights."
-    )
+    message = f"This cannot be read: {error.strerror}. Close any program that has it open, and check its rights."
     return InputError(Problem(message, file=file))

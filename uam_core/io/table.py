@@ -65,9 +65,7 @@ def build_table(
         if conflict := units.conflict(unit, numeric[name]):
             problems.append(grid.problem(conflict, header, name))
         columns[name], faults = to_numbers(texts, numeric[name], points[name], unit)
-        problems += [
-            grid.problem(text, indices[at], name) for at, text in islice(faults.items(), MOST_OF_A_KIND)
-        ]
+        problems += [grid.problem(text, indices[at], name) for at, text in islice(faults.items(), MOST_OF_A_KIND)]
 
     for column in table.columns:
         if column.required and column.name not in mapping and indices:
@@ -88,9 +86,7 @@ def _has_unheaded_ids(grid: Grid, header: int, indices: Sequence[int]) -> bool:
 
 
 def _are_ids(cells: Sequence[str]) -> bool:
-    return (
-        bool(cells) and all(cells) and len(set(cells)) == len(cells) and LIST_SEPARATOR not in "".join(cells)
-    )
+    return bool(cells) and all(cells) and len(set(cells)) == len(cells) and LIST_SEPARATOR not in "".join(cells)
 
 
 def _new_ids(names: list[str], count: int) -> tuple[list[str], str]:

@@ -113,9 +113,7 @@ class Workspace:
     def create(self, visitor: str, *versions: tuple[City, str]) -> str:
         """Put a new city on the visitor's shelf. `versions` is its history, as (city, change), oldest first."""
         id_ = new_id()
-        rows = [
-            (id_, n, city.name, change, city_bytes(city, "zip")) for n, (city, change) in enumerate(versions)
-        ]
+        rows = [(id_, n, city.name, change, city_bytes(city, "zip")) for n, (city, change) in enumerate(versions)]
         with self.transaction(write=True) as db:
             db.execute("INSERT INTO cities VALUES (?, ?, 0, ?)", (id_, len(rows) - 1, time.time()))
             db.executemany("INSERT INTO versions VALUES (?, ?, ?, ?, ?)", rows)
@@ -155,9 +153,7 @@ class Workspace:
     def _step(db: sqlite3.Connection, id_: str, revision: int) -> int:
         row = db.execute("SELECT step, revision FROM cities WHERE id = ?", (id_,)).fetchone()
         if row is None or row[1] != revision:
-            raise Clash(
-                f"This city was {'changed' if row else 'deleted'} in another tab or browser meanwhile."
-            )
+            raise Clash(f"This city was {'changed' if row else 'deleted'} in another tab or browser meanwhile.")
         return int(row[0])
 
     @staticmethod

@@ -41,9 +41,7 @@ def city_bytes(city: City, kind: Literal["zip", "xlsx"]) -> bytes:
     sheets = {names.MANIFEST: to_rows(head, for_csv=False)}
     sheets |= {table: to_rows(city[table], for_csv=False, keep_rows=True) for table in city.row_counts}
     if city.basemap:
-        sheets[names.BASEMAP] = to_rows(
-            pd.DataFrame({"geojson": basemap.to_chunks(city.basemap)}), for_csv=False
-        )
+        sheets[names.BASEMAP] = to_rows(pd.DataFrame({"geojson": basemap.to_chunks(city.basemap)}), for_csv=False)
     return to_workbook(sheets, hidden=[names.BASEMAP])
 
 
@@ -84,9 +82,7 @@ def _save_folder(files: dict[str, bytes], folder: Path, overwrite: bool) -> None
         raise _taken("This already exists. Choose another name, or overwrite it.", folder)
     old = names.file_parts(path.name for path in present if path.is_file())
     if old and names.MANIFEST not in old.values():
-        message = (
-            f"This has no city.toml, so {min(old)} may not be a city's. Choose another folder, or move it."
-        )
+        message = f"This has no city.toml, so {min(old)} may not be a city's. Choose another folder, or move it."
         raise _taken(message, folder)
     folder.parent.mkdir(parents=True, exist_ok=True)
     atomic.write_folder(folder, files, old)

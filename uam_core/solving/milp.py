@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.opt import TerminationCondition
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
@@ -47,23 +48,22 @@ def solve_model(
     gap: float = 0,
     seconds: float = math.inf,
     warm_start: bool = False,
-    cutoff: float | None = None,
     on_solution: Callable[[float], None] | None = None,
     highs_options: Mapping[str, Any] | None = None,
 ) -> Outcome:
     """Solve `model` until the relative `gap` or the time is reached.
 
-    HiGHS starts from the variables' present values if `warm_start`, does not look for solutions worse than
-    `cutoff` (though it may return one), and calls `on_solution(bound)` with the variables set to each better
-    solution. Other solvers do none of these.
+    HiGHS starts from the variables' present values if `warm_start`, and calls `on_solution(bound)` with the
+    variables set to each better solution. Other solvers do neither.
     """
     if solver != "highs":
         return _solve_with_pyomo(model, solver, gap, seconds)
 
     # Pyomo's own HiGHS interface redirects the whole process's output, which hangs a second thread.
-    form = LinearStandardFormCompiler().write(
-        model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
-    )
+    try:
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+    except InfeasibleConstraintException:
+        return Outcome(False, True, math.nan)
     maximise = form.objectives[0].sense == pyo.maximize
     side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
     integer = [variable.is_integer() for variable in form.columns]
@@ -95,8 +95,6 @@ def solve_model(
         assert on_solution
         on_solution(event.data_out.mip_dual_bound)
 
-    if cutoff is not None:
-        engine.setOptionValue("objective_bound", -cutoff if maximise else cutoff)  # HiGHS minimises inside.
     if warm_start:
         highs.set_start(engine, [np.nan if v.value is None else v.value for v in form.columns])
     if on_solution:
@@ -144,15 +142,11 @@ def _solve_with_pyomo(model: Any, name: str, gap: float, seconds: float) -> Outc
     infeasible = ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
     if infeasible or not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
         return Outcome(False, infeasible, sign * math.inf)
-    results.solver.status = (
-        pyo.SolverStatus.ok
-    )  # Pyomo will not load the solution of a run that was cut short.
+    results.solver.status = pyo.SolverStatus.ok  # Pyomo will not load the solution of a run that was cut short.
     model.solutions.load_from(results)
     value = pyo.value(objective)
     if ending == TerminationCondition.optimal:
         # Solvers report their bounds in different signs and places, but all mean this by "optimal".
         return Outcome(True, False, value + sign * gap * abs(value))
     bound = results.problem.upper_bound if sign > 0 else results.problem.lower_bound
-    return Outcome(
-        True, False, bound if bound is not None and sign * (bound - value) > 0 else sign * math.inf
-    )
+    return Outcome(True, False, bound if bound is not None and sign * (bound - value) > 0 else sign * math.inf)

@@ -42,7 +42,7 @@ class _Worker:
             self.discard()
             env = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
             self.process = subprocess.Popen(
-                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env, start_new_session=True
+                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env, process_group=0
             )
 
     def kill(self) -> None:
@@ -107,7 +107,7 @@ class Pool:
         """Start the first `count` workers now (default: all), not when their first job comes."""
         with self._changed:
             for worker in self._workers[:count]:
-                if worker.job is None:
+                if worker.job is None and not self._closed:
                     worker.start()
 
     def submit(self, owner: Hashable, calls: Iterable[Call], lane: Lane = Lane.QUICK) -> list[Job]:
@@ -154,9 +154,7 @@ class Pool:
 
     def _next_job(self, worker: _Worker) -> Job | None:
         sweeping = sum(w.job is not None and w.job.lane == Lane.SWEEP for w in self._workers)
-        lanes = (
-            [Lane.QUICK] if worker.quick else [Lane.LONG, Lane.SWEEP][: 1 + (sweeping < self._most_sweeping)]
-        )
+        lanes = [Lane.QUICK] if worker.quick else [Lane.LONG, Lane.SWEEP][: 1 + (sweeping < self._most_sweeping)]
         if worker.process is None and any(
             w.quick == worker.quick and w.process and w.job is None for w in self._workers
         ):

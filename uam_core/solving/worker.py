@@ -4,6 +4,7 @@ It is a module of its own because `multiprocessing` would run the dashboard's pa
 Arguments: how far to lower its priority, then modules to import before the first call.
 """
 
+import gc
 import inspect
 import os
 import pickle
@@ -68,6 +69,7 @@ def main() -> None:
         os.nice(int(sys.argv[1]))
     for module in sys.argv[2:]:
         import_module(module)
+    gc.freeze()  # A full collection would otherwise walk the libraries too, and double some solves.
     while True:
         _answer(calls.get(), out)
 

@@ -31,11 +31,7 @@ class Controls(Generic[S]):
 
     def _with_overrides(self) -> S:
         stored = session.overrides()
-        own = {
-            key.removeprefix(self._prefix): value
-            for key, value in stored.items()
-            if key.startswith(self._prefix)
-        }
+        own = {key.removeprefix(self._prefix): value for key, value in stored.items() if key.startswith(self._prefix)}
         try:
             return self._defaults.replace(**own)
         except InputError:
@@ -75,12 +71,10 @@ class Controls(Generic[S]):
         how = {"label": field.title, "help": field.description, **how}
         widget(key=key, on_change=lambda: self.set(**{name: read(st.session_state[key])}), **how)
 
-    def slider(
-        self, name: str, low: float, high: float, step: float, *, empty: float = 0, **how: Any
-    ) -> None:
+    def slider(self, name: str, low: float, high: float, step: float, *, empty: float = 0, **how: Any) -> None:
         """`empty` is shown for a setting that is None. The range widens to hold the present value."""
         value = getattr(self.settings, name)
-        number = int if self._kind.model_fields[name].annotation in (int, int | None) else float
+        number: Callable[[float], Any] = int if self._kind.model_fields[name].annotation in (int, int | None) else float
         value = number(empty if value is None else value)
         limits = {"min_value": number(min(low, value)), "max_value": number(max(high, value, low + step))}
         self._widget(st.slider, name, value, step=number(step), **limits, **{"format": "%g", **how})
@@ -134,6 +128,4 @@ def with_id(names: Mapping[str, str], id_: str) -> str:
 def round_step(span: float, steps: int) -> float:
     """1, 2 or 5 times a power of ten, such that about `steps` of them cover `span`."""
     candidates = (digit * 10.0**power for power in range(-12, 16) for digit in (1, 2, 5))
-    return (
-        next((float(f"{step:.1g}") for step in candidates if step * steps >= span), span) if span > 0 else 1.0
-    )
+    return next((float(f"{step:.1g}") for step in candidates if step * steps >= span), span) if span > 0 else 1.0

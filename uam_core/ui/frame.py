@@ -25,9 +25,7 @@ _STYLE = Path(__file__).with_name("style.css")
 
 def open_page(title: str) -> City:
     """Draw the navigation, the choice of city and any notices. Returns the open city."""
-    st.set_page_config(
-        f"{title} · Air taxi planner", page_icon="🚁", layout="wide", initial_sidebar_state=290
-    )
+    st.set_page_config(f"{title} · Air taxi planner", page_icon="🚁", layout="wide", initial_sidebar_state=290)
     if "overrides" not in st.session_state:
         session.overrides().update({key: value for key, value in st.query_params.items() if "." in key})
     with st.container(horizontal=True, gap="xsmall", key="navigation"):
@@ -68,10 +66,7 @@ def _choose_city(city: City) -> None:
     names = {**own, current: city.name} if is_id(current) else own
     names |= {name: session.sample(name).name for name in SAMPLE_NAMES}
     repeats = Counter(names.values())
-    labels = {
-        id_: f"{name} · {id_[:4]}" if is_id(id_) and repeats[name] > 1 else name
-        for id_, name in names.items()
-    }
+    labels = {id_: f"{name} · {id_[:4]}" if is_id(id_) and repeats[name] > 1 else name for id_, name in names.items()}
     key = f"city:{current}:{labels[current]}"
     st.session_state[key] = current
     st.selectbox(
@@ -96,6 +91,4 @@ def _keep_unsaved() -> None:
     if unsaved := st.session_state.pop("unsaved", None):
         copy = unsaved.city.replace(name=f"{unsaved.city.name} (kept)")
         if not session.add_city((copy, unsaved.change), same_view=True):
-            st.session_state.unsaved = session.Unsaved(
-                unsaved.city, unsaved.change, st.session_state.unsaved.error
-            )
+            st.session_state.unsaved = session.Unsaved(unsaved.city, unsaved.change, st.session_state.unsaved.error)

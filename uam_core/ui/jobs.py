@@ -3,6 +3,7 @@
 import atexit
 import os
 import threading
+import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -20,12 +21,12 @@ from uam_core.solving.pool import Pool
 from uam_core.solving.result import PROOF_GAP
 from uam_core.solving.settings import BaseSettings
 from uam_core.solving.sweep import calls
-from uam_core.ui import session
 from uam_core.ui.text import list_problems, plain
 
 QUICK_WORKERS = 2
 QUICK_SECONDS = 2.0
 _POLL_SECONDS = 0.5
+_HEAD_START_SECONDS = 0.2  # Lets the browser draw the map before the charts below it take its time.
 _starting = threading.Lock()
 
 
@@ -36,12 +37,14 @@ def pool() -> Pool:
 
 @cache
 def _pool() -> Pool:
-    workers = max(
-        QUICK_WORKERS + 1, int(os.environ.get("UAM_WORKERS") or max(5, min(12, os.cpu_count() or 1)))
-    )
-    preload = [f"uam_core.{name}" for name in ANALYSES]
+    workers = max(QUICK_WORKERS + 1, int(os.environ.get("UAM_WORKERS") or max(5, min(12, os.cpu_count() or 1))))
+    preload = ["uam_core.solving.milp", *(f"uam_core.{name}" for name in ANALYSES)]
     started = Pool(QUICK_WORKERS, workers - QUICK_WORKERS, preload, _is_present)
-    started.warm_up(QUICK_WORKERS + 1)
+    started.warm_up(1)
+    # The rest wait, so as not to take the processor from the first page.
+    later = threading.Timer(6, started.warm_up, [QUICK_WORKERS + 1])
+    later.daemon = True
+    later.start()
     atexit.register(started.close)
     return started
 
@@ -59,9 +62,7 @@ def _wait(job: Job, seconds: float, until_first_report: bool = False) -> None:
     for _ in range(round(seconds / 0.05)):
         if job.wait(0.05) or (until_first_report and job.reports):
             return
-        st.session_state.get(
-            "city_id"
-        )  # Touching the session lets a newer run of the page interrupt this one.
+        st.session_state.get("city_id")  # Touching the session lets a newer run of the page interrupt this one.
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,7 @@ def solve(slot: str, function: Callable[..., Any], city: City, settings: BaseSet
     shown = st.session_state.get(f"shown:{slot}")
     if shown and shown.key == call.key and shown.stopped:
         with box, st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                "You stopped this search." + (" This is the best that it found." if shown.answer else "")
-            )
+            st.caption("You stopped this search." + (" This is the best that it found." if shown.answer else ""))
             st.button("Solve again", key=f"again:{slot}", on_click=_forget, args=(slot,))
         return shown.answer
 
@@ -196,6 +195,7 @@ def sweep(
     draw: Callable[[list[Any]], None],
 ) -> None:
     """Solve for each set of changes, and `draw` the answers as they arrive: None where there is none yet."""
+    time.sleep(_HEAD_START_SECONDS)
     jobs = pool().submit(_owner(slot), calls(function, city, settings, changes), Lane.SWEEP)
     running = not all(job.done for job in jobs)
 

@@ -109,9 +109,7 @@ def edit(change: str, make: Callable[[City], City]) -> bool:
         return True
     if not is_id(before.id):
         name = f"{city.name} (my copy)" if city.name == before.city.name else city.name
-        return add_city(
-            (before.city.replace(name=name), "Copy"), (city.replace(name=name), change), same_view=True
-        )
+        return add_city((before.city.replace(name=name), "Copy"), (city.replace(name=name), change), same_view=True)
     try:
         Workspace().save(before.id, before.revision, city, change)
     except NotSaved as error:

@@ -52,9 +52,7 @@ def draw_map(
     )  # fmt: skip
 
 
-def map_(
-    make: Callable[[], folium.Map], city: City, title: str, note: str = "", height: int = MAP_HEIGHT
-) -> Any:
+def map_(make: Callable[[], folium.Map], city: City, title: str, note: str = "", height: int = MAP_HEIGHT) -> Any:
     """A map, then a row with `note` and the download. Returns the row, which has room for more."""
     draw_map(make, f"map:{title}", height)
     row = st.container(horizontal=True, vertical_alignment="center", key=f"under-{file_name(title)}")
@@ -98,12 +96,8 @@ def tables(city: City, frames: Mapping[str, pd.DataFrame], key: str) -> None:
         )
     frame = frames[title]
     _download(row, "CSV", partial(csv_bytes, frame), file_name(city.name, title) + ".csv", key)
-    _download(
-        row, "All as a workbook", partial(workbook_bytes, frames), file_name(city.name, key) + ".xlsx", key
-    )
-    numbers = {
-        name: st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")
-    }
+    _download(row, "All as a workbook", partial(workbook_bytes, frames), file_name(city.name, key) + ".xlsx", key)
+    numbers = {name: st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")}
     st.dataframe(frame, hide_index=True, column_config=numbers, placeholder="")
 
 

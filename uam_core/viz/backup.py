@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import folium
+import numpy as np
 import plotly.graph_objects as go
 
 from uam_core.backup import Design
@@ -107,9 +108,7 @@ def cost_weight_chart(designs: Sequence[Design], cost_weight: float) -> go.Figur
     trace = charts.line("Sites", weights, [len(d.sites) for d in designs], colours.ADDED)
     axis = {"rangemode": "tozero", "tickformat": ",d"}
     title = "Sites against cost weight"
-    return charts.chart(
-        title, "Cost weight", "Backup sites built", [trace], yaxis=axis, **charts.marker(cost_weight)
-    )
+    return charts.chart(title, "Cost weight", "Backup sites built", [trace], yaxis=axis, **charts.marker(cost_weight))
 
 
 def spread_chart(designs: Sequence[Design], column: str, budget: float) -> go.Figure:
@@ -118,13 +117,12 @@ def spread_chart(designs: Sequence[Design], column: str, budget: float) -> go.Fi
         "diversity": ("Paths along each corridor", "Paths"),
         "landing_km": ("Farthest from a pad on each corridor", "km"),
     }[column]
+    quartiles = np.array([np.percentile(d.corridors[column], [0, 25, 50, 75, 100]) for d in designs]).reshape(-1, 5)
     trace = {
         "type": "box",
-        "x": [design.settings.budget for design in designs for _ in range(len(design.corridors))],
-        "y": [value for design in designs for value in design.corridors[column].round(2).tolist()],
-        "marker": {"color": colours.NETWORK, "size": 3},
-        "line": {"width": 1.2},
+        "name": "",
+        "x": [design.settings.budget for design in designs],
+        **dict(zip(("lowerfence", "q1", "median", "q3", "upperfence"), quartiles.T.round(2).tolist(), strict=True)),
+        "line": {"width": 1.2, "color": colours.NETWORK},
     }
-    return charts.chart(
-        title, "Budget", unit, [trace], yaxis={"rangemode": "tozero"}, **charts.marker(budget)
-    )
+    return charts.chart(title, "Budget", unit, [trace], yaxis={"rangemode": "tozero"}, **charts.marker(budget))

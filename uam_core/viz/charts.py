@@ -42,9 +42,7 @@ def line(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **more: Any
     }
 
 
-def bars(
-    name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[str], **more: Any
-) -> dict[str, Any]:
+def bars(name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[str], **more: Any) -> dict[str, Any]:
     return {"type": "bar", "name": name, "x": list(x), "y": list(y), "marker": {"color": colour}, **more}
 
 
@@ -58,7 +56,8 @@ def ranked(
     """Horizontal bars, the first label on top. `series` holds (name, values, colour)."""
     rows, names = list(range(len(labels))), [text(label) for label in labels]
     traces = [
-        bars(name, values, rows, colour, orientation="h", customdata=names, texttemplate="%{x:,.3~r}", textposition="outside", cliponaxis=False,
+        bars(name, values, rows, colour, orientation="h", customdata=names,
+             texttemplate="%{x:,.3~r}", textposition="outside", cliponaxis=False,
              hovertemplate="%{customdata}: %{x:,.4~r}<extra>%{fullData.name}</extra>")
         for name, values, colour in series
     ]  # fmt: skip

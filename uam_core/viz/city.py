@@ -34,9 +34,7 @@ def amount(value: float, unit: str) -> str:
 def two_way(frame: pd.DataFrame, column: str) -> dict[tuple[str, str], list[tuple[str, str, float]]]:
     """Rows with `from` and `to`, gathered by pair of ends, since both directions share a line on the map."""
     pairs: dict[tuple[str, str], list[tuple[str, str, float]]] = {}
-    for start, end, value in zip(
-        frame["from"].tolist(), frame["to"].tolist(), frame[column].tolist(), strict=True
-    ):
+    for start, end, value in zip(frame["from"].tolist(), frame["to"].tolist(), frame[column].tolist(), strict=True):
         pairs.setdefault((min(start, end), max(start, end)), []).append((start, end, value))
     return pairs
 
@@ -55,9 +53,7 @@ def draw_vertiports(drawing: Drawing, *, key: bool = True, skip: Collection[str]
         drawing.key("Vertiport", colours.NETWORK, "circle")
 
 
-def draw_corridors(
-    drawing: Drawing, colour: str = colours.NETWORK, width: float = 2.2, opacity: float = 0.55
-) -> None:
+def draw_corridors(drawing: Drawing, colour: str = colours.NETWORK, width: float = 2.2, opacity: float = 0.55) -> None:
     names = drawing.city.names("vertiports")
     for (a, b), directions in two_way(drawing.city["corridors"], "capacity").items():
         start, end = drawing.at("vertiports", a), drawing.at("vertiports", b)
@@ -67,9 +63,7 @@ def draw_corridors(
             f"{names[i]} → {names[j]}" + amount(capacity, "flights an hour").replace("\n", ": ")
             for i, j, capacity in directions
         )
-        drawing.line(
-            [start, end], colour, width, role="corridor", opacity=opacity, tip=tip, id_=f"corridors:{a}|{b}"
-        )
+        drawing.line([start, end], colour, width, role="corridor", opacity=opacity, tip=tip, id_=f"corridors:{a}|{b}")
         if len(directions) == 1:
             draw_arrow(drawing, directions[0][0], directions[0][1], colour)
     if "corridors" in drawing.city:
@@ -84,9 +78,7 @@ def draw_arrow(drawing: Drawing, start: str, end: str, colour: str) -> None:
         drawing.point(position, colour, 12, "triangle", role="arrow", angle=angle, rank=0)
 
 
-def draw_flows(
-    drawing: Drawing, flows: pd.DataFrame, column: str, largest: float, unit: str, colour: str
-) -> None:
+def draw_flows(drawing: Drawing, flows: pd.DataFrame, column: str, largest: float, unit: str, colour: str) -> None:
     """Lines as wide as `column`, both directions together. A line of `largest` is the widest."""
     names = drawing.city.names("vertiports")
     for (a, b), directions in two_way(flows, column).items():

@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import folium
 import numpy as np
@@ -140,9 +140,7 @@ class Drawing:
                 "tip": tip, "id": id_,
             })  # fmt: skip
 
-    def key(
-        self, text: str, colour: str, shape: Shape | Literal["line", "dashed"], hollow: bool = False
-    ) -> None:
+    def key(self, text: str, colour: str, shape: Shape | Literal["line", "dashed"], hollow: bool = False) -> None:
         self.legend.append({"text": text, "colour": colour, "shape": shape, "hollow": hollow})
 
     def to_map(
@@ -181,9 +179,7 @@ def _positions(city: City, table: str) -> dict[str, Position]:
     return {id_: (lat, lon) for id_, lat, lon in rows if abs(lat) <= 90 and abs(lon) <= 180}
 
 
-def scaled(
-    value: float, largest: float, smallest_size: float, largest_size: float, power: float = 1
-) -> float:
+def scaled(value: float, largest: float, smallest_size: float, largest_size: float, power: float = 1) -> float:
     """A width (`power` 1) or a diameter (`power` 0.5) that grows with `value`."""
     share = min(1.0, value / largest) if largest > 0 and value > 0 and math.isfinite(largest) else 0.0
     return smallest_size + (largest_size - smallest_size) * share**power
@@ -192,7 +188,7 @@ def scaled(
 def take_overlay(map_: folium.Map) -> folium.FeatureGroup:
     """Remove the drawing from a map and return it."""
     name = next(name for name, child in map_._children.items() if isinstance(child, _Overlay))
-    return map_._children.pop(name)
+    return cast(_Overlay, map_._children.pop(name))
 
 
 def to_html(map_: folium.Map) -> str:
