@@ -15,6 +15,7 @@ from uam_core.ui.text import headline, plain
 city = open_page("Home")
 with st.sidebar:
     files.open_city()
+    st.page_link("pages/network_editor.py", label="Edit it, or draw your own →")
 
 rows = city.row_counts
 parts = [counted(rows.get(f"{thing}s", 0), thing) for thing in ("vertiport", "corridor", "site")]

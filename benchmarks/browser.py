@@ -9,6 +9,7 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.measure import reference, report, run_parts
+from benchmarks.networks import hub_network
 from tests.browser.driver import Server, Tab, chromium
 from uam_core import City, load_city
 from uam_core.io.workspace import Workspace, new_id
@@ -51,5 +52,18 @@ def slider() -> None:
         _spread(f"{city.name}: budget slider to redrawn map, a move a second", seconds, 1)
 
 
+def editing() -> None:
+    with _tab() as tab:
+        for city, target in ((load_city("dallas-fort-worth"), 0.5), (hub_network(150, 450, seed=0), 2)):
+            tab.open(f"network_editor?city={_upload(tab, city)}")
+            tab.page.get_by_role("radio", name="Add vertiport").click()
+            tab.page.wait_for_timeout(8000)
+            seconds = []
+            for step in range(8):
+                seconds.append(_until_redrawn(tab, partial(tab.page.mouse.click, 400, 230 + 30 * step)))
+                tab.page.wait_for_timeout(1000)
+            _spread(f"{city.name}: a click to a saved vertiport on the map", seconds, target)
+
+
 if __name__ == "__main__":
-    run_parts({"slider": slider})
+    run_parts({"slider": slider, "editing": editing})

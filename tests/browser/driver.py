@@ -118,6 +118,22 @@ class Tab:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def type_in_grid(self, keys, *values):
+        """From the first row of the first grid, press `keys`, then type `values` down the column."""
+        canvas = self.page.get_by_test_id("stDataFrame").first
+        canvas.scroll_into_view_if_needed()
+        expect(canvas.locator("canvas").first).to_be_visible()
+        canvas.click(position={"x": 60, "y": 52})
+        for key in keys:
+            self.page.keyboard.press(key)
+        editor = self.page.locator("#portal textarea, #portal input")
+        for value in values:
+            self.page.wait_for_timeout(150)
+            self.page.keyboard.press("Enter")
+            editor.fill(value)
+            self.page.keyboard.press("Enter")
+            expect(editor).to_have_count(0)
+
     def show_tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()
         self.settle()

@@ -49,7 +49,7 @@ def test_charts_a_disruption_and_downloads(tab):
     expect(tab.drawn("disrupted", 1)).to_have_count(1)
     expect(tab.text("10 flights an hour normally, 0 without backups")).to_be_visible()
     with tab.page.expect_download() as download:
-        tab.button("download Map").click()
+        tab.button("Map").click()
     saved = download.value.path().rename(download.value.path().with_suffix(".html"))
     tab.page.goto(saved.as_uri())
     expect(tab.page.locator(".uam-vertiport")).to_have_count(7)

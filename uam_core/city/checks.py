@@ -19,15 +19,19 @@ LARGEST_NUMBER = 1e12
 
 def check(city: City, tables: Iterable[str] | None = None) -> list[Problem]:
     """All problems in these tables (default: every table), at most 50 of a kind in a column."""
-    problems: list[Problem] = []
-    for table in TABLES if tables is None else tables:
-        if table in city:
-            for column in TABLES[table].columns:
-                problems += _check_column(city, table, column)
-            problems += _check_key(city, table)
-            for rule in _RULES.get(table, ()):
-                problems += islice(rule(city, table), MOST_OF_A_KIND)
-    return problems
+    return [problem for table in (TABLES if tables is None else tables) for problem in _check_table(city, table)]
+
+
+def _check_table(city: City, table: str) -> list[Problem]:
+    # A city never changes, so each of its tables is checked once. The findings travel with it to a worker.
+    found = city.__dict__.setdefault("_problems", {})
+    if table in city and table not in found:
+        problems = [problem for column in TABLES[table].columns for problem in _check_column(city, table, column)]
+        problems += _check_key(city, table)
+        for rule in _RULES.get(table, ()):
+            problems += islice(rule(city, table), MOST_OF_A_KIND)
+        found[table] = problems
+    return list(found.get(table, []))
 
 
 def missing(city: City, needs: Mapping[str, Iterable[str]], purpose: str) -> list[Problem]:

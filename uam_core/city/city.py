@@ -5,7 +5,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,10 @@ class City:
         basemap: str = "",
         origins: Mapping[str, Origin] | None = None,
     ) -> None:
-        frames = {table: _normalise(table, data) for table, data in (tables or {}).items()}
+        frames = {
+            table: data.frame if isinstance(data, _Normal) else _normalise(table, data)
+            for table, data in (tables or {}).items()
+        }
         self._tables: dict[str, pd.DataFrame]
         self._settings: dict[str, Any]
         self._origins: dict[str, Origin]
@@ -99,12 +102,15 @@ class City:
         """A copy with other values for any of the constructor's arguments."""
         same = {"name": self.name, "about": self.about, "credit": self.credit, "basemap": self.basemap}
         origins = {} if "tables" in changes else self._origins
-        return City(**{**same, "tables": self._tables, "settings": self._settings, "origins": origins, **changes})
+        return City(**{**same, "tables": self._as_is(), "settings": self._settings, "origins": origins, **changes})
+
+    def _as_is(self) -> dict[str, "_Normal"]:
+        return {table: _Normal(frame) for table, frame in self._tables.items()}
 
     def with_tables(self, **tables: Any) -> "City":
         """A copy with these tables replaced. `None` removes one."""
         origins = {table: origin for table, origin in self._origins.items() if table not in tables}
-        return self.replace(tables={**self._tables, **tables}, origins=origins)
+        return self.replace(tables={**self._as_is(), **tables}, origins=origins)
 
     def with_settings(self, section: str, **values: Any) -> "City":
         """A copy with these defaults for one analysis."""
@@ -127,6 +133,12 @@ class City:
         origin = self._origins.get(table)
         row = None if position is None else int(origin.rows[position] if origin else position + 1)
         return Problem(message, table, origin.file if origin else "", row, column, severity)
+
+
+class _Normal(NamedTuple):
+    """A table that a city already holds, and that a copy can share."""
+
+    frame: pd.DataFrame
 
 
 def _plain(value: Any) -> Any:

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from pyproj import Geod
 
+from uam_core.city.city import City
+
 _WGS84 = Geod(ellps="WGS84")
 
 
@@ -38,3 +40,10 @@ def to_plane_km(places: np.ndarray, origin: np.ndarray) -> np.ndarray:
     )
     angle = np.radians(bearing)
     return np.column_stack([np.sin(angle), np.cos(angle)]) * np.array(metres)[:, None] / 1000
+
+
+def corridor_km(city: City) -> np.ndarray:
+    """Each corridor's length; NaN where an end is unknown or has no position."""
+    ports, corridors = city["vertiports"].drop_duplicates("id"), city["corridors"]
+    index, places = pd.Index(ports["id"]), np.vstack([points(ports), [np.nan, np.nan]])
+    return distance_km(places[index.get_indexer(corridors["from"])], places[index.get_indexer(corridors["to"])])

@@ -6,6 +6,7 @@ from uam_core.analyses import ANALYSES
 from uam_core.city import City, InputError, Problem
 from uam_core.city.problems import errors
 from uam_core.cli.output import BAD_INPUT, DONE, add_city, open_city, print_json, problem_dict
+from uam_core.health import settings_problems
 from uam_core.io import save_city
 from uam_core.io.read import read_city
 from uam_core.solving.result import counted
@@ -16,26 +17,12 @@ def configure_check(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_check)
 
 
-def _settings_problems(city: City) -> list[Problem]:
-    problems = []
-    for section in city.settings:
-        if section not in ANALYSES:
-            message = f"No analysis reads {section!r}. The sections are: {', '.join(ANALYSES)}."
-            problems.append(Problem(message, file="city.toml", severity="warning"))
-            continue
-        try:
-            ANALYSES[section].package.Settings.for_city(city)
-        except InputError as error:
-            problems += error.problems
-    return problems
-
-
 def _check(arguments: argparse.Namespace) -> int:
     try:
         city, found = read_city(arguments.city)
     except InputError as error:
         city, found = City(arguments.city), error.problems
-    found = [*found, *_settings_problems(city)]
+    found = [*found, *settings_problems(city)]
     wrong = errors(found)
     if arguments.json:
         print_json({

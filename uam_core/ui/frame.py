@@ -18,6 +18,7 @@ from uam_core.ui.text import file_name, plain
 
 PAGES = {
     "app.py": "Home",
+    "pages/network_editor.py": "Network editor",
     **{f"pages/{analysis.page}.py": analysis.title for analysis in ANALYSES.values()},
 }
 _STYLE = Path(__file__).with_name("style.css")

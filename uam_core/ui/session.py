@@ -7,6 +7,7 @@ cities are listed. Samples never change: the first edit makes a copy.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import streamlit as st
 
@@ -92,9 +93,28 @@ def add_city(*versions: tuple[City, str], same_view: bool = False) -> bool:
     return True
 
 
-def view_id() -> str:
-    """Names what maps and controls show. It stays the same when an edit turns a sample into a copy."""
-    return str(st.session_state.get("views", {}).get(city_id(), city_id()))
+def view_id(*, fitted: bool = False) -> str:
+    """Names what maps and controls show. It stays the same when an edit turns a sample into a copy.
+
+    With `fitted`, it also changes whenever the editor's map should be fitted to the city again.
+    """
+    view = st.session_state.get("views", {}).get(city_id(), city_id())
+    return f"{view}:{st.session_state.get('fits', 0)}" if fitted else str(view)
+
+
+def refit() -> None:
+    st.session_state.fits = st.session_state.get("fits", 0) + 1
+
+
+def edit_button(label: str, make: Callable[[City], City], **how: Any) -> None:
+    """A button that makes an edit, and says what came of it."""
+
+    def click() -> None:
+        before = opened().city
+        if edit(label, make):
+            notify(f"{label}: {'done' if opened().city != before else 'nothing to change'}.")
+
+    st.button(label, on_click=click, **how)
 
 
 def edit(change: str, make: Callable[[City], City]) -> bool:
@@ -107,6 +127,10 @@ def edit(change: str, make: Callable[[City], City]) -> bool:
         return False
     if city == before.city:
         return True
+    if any(
+        abs(city.row_counts.get(t, 0) - before.city.row_counts.get(t, 0)) > 1 for t in ("vertiports", "sites", "zones")
+    ):
+        refit()  # Many places at once, as from a file, may be anywhere.
     if not is_id(before.id):
         name = f"{city.name} (my copy)" if city.name == before.city.name else city.name
         return add_city((before.city.replace(name=name), "Copy"), (city.replace(name=name), change), same_view=True)

@@ -25,6 +25,7 @@ def require(problems: Sequence[Problem], question: str) -> None:
     if found := errors(problems):
         headline(question)
         list_problems(found, "This city is not ready for that question yet.", "warning")
+        st.page_link("pages/network_editor.py", label="Open the network editor →")
         st.stop()
 
 
@@ -58,11 +59,11 @@ def map_(make: Callable[[], folium.Map], city: City, title: str, note: str = "",
     row = st.container(horizontal=True, vertical_alignment="center", key=f"under-{file_name(title)}")
     row.caption(plain(note), width="stretch")
     name = file_name(city.name, title) + ".html"
-    _download(row, "Map", lambda: maps.to_html(make()).encode(), name, title)
+    download(row, "Map", lambda: maps.to_html(make()).encode(), name, title)
     return row
 
 
-def _download(where: Any, label: str, make: Callable[[], bytes], name: str, key: str) -> None:
+def download(where: Any, label: str, make: Callable[[], bytes], name: str, key: str) -> None:
     where.download_button(
         label, make, name, key=f"download:{key}:{label}", icon=":material/download:", on_click="ignore"
     )
@@ -95,8 +96,14 @@ def tables(city: City, frames: Mapping[str, pd.DataFrame], key: str) -> None:
             label_visibility="collapsed",
         )
     frame = frames[title]
-    _download(row, "CSV", partial(csv_bytes, frame), file_name(city.name, title) + ".csv", key)
-    _download(row, "All as a workbook", partial(workbook_bytes, frames), file_name(city.name, key) + ".xlsx", key)
+    download(row, "CSV", partial(csv_bytes, frame), file_name(city.name, title) + ".csv", key)
+    download(
+        row,
+        "All as a workbook" if len(frames) > 1 else "Workbook",
+        partial(workbook_bytes, frames),
+        file_name(city.name, key) + ".xlsx",
+        key,
+    )
     numbers = {name: st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")}
     st.dataframe(frame, hide_index=True, column_config=numbers, placeholder="")
 

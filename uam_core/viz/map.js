@@ -132,9 +132,12 @@ window.UAM = (function () {
   }
 
   // Tells the page of a click or a drag at once; streamlit-folium's own report waits and repeats itself.
+  // The last few go along, numbered, since Streamlit keeps only the newest value when several come quickly.
+  const told = { map: String(Math.random()), events: [] };
   function tell(action, id, latlng) {
-    const { lat, lng } = latlng.wrap();
-    window.Streamlit?.setComponentValue({ action, id, lat, lon: lng, nonce: Math.random() });
+    const { lat, lng } = latlng.wrap(), number = (told.events.at(-1)?.number ?? 0) + 1;
+    told.events = [...told.events.slice(-9), { action, id, lat, lon: lng, number }];
+    window.Streamlit?.setComponentValue(told);
   }
 
   function show(map, group, drawing) {
@@ -144,7 +147,7 @@ window.UAM = (function () {
     });
     for (const line of drawing.lines) {
       const layer = L.polyline(line.path, { color: line.colour, weight: line.width, opacity: line.opacity,
-        dashArray: line.dashed ? "6 6" : null, className: `uam-line uam-${line.role}` });
+        interactive: !!(line.tip || line.id), dashArray: line.dashed ? "6 6" : null, className: `uam-line uam-${line.role}` });
       listen(tip(layer, line.tip).addTo(group), line.id);
     }
     for (const point of drawing.points) {
@@ -167,6 +170,7 @@ window.UAM = (function () {
     map.off("click", map.uam.onClick ?? (() => {}));
     if (drawing.editable) map.on("click", (map.uam.onClick = (e) => tell("click", null, e.latlng)));
     map.getContainer().style.cursor = drawing.editable ? "crosshair" : "";
+    if (drawing.editable) map.doubleClickZoom.disable();
     map.uam.points = drawing.points;
     if (map.uam.view !== drawing.view) {
       Object.assign(map.uam, { view: drawing.view, bounds: drawing.bounds, moved: false });

@@ -154,7 +154,7 @@ class Drawing:
         """The map, fitted to `bounds` or to the tables in `frame` whenever `view` (default: those) changes."""
         if bounds is None:
             shown = [self._unwrap(position) for table in frame for position in self._at[table].values()]
-            corners = np.array(shown or [point["at"] for point in self.points] or [[-45, -150], [65, 150]])
+            corners = np.array(shown or [point["at"] for point in self.points] or _empty_view(self.city))
             bounds = [corners.min(axis=0).tolist(), corners.max(axis=0).tolist()]
         result = folium.Map(location=(0, 0), zoom_start=2, tiles=None, zoom_snap=0.1, scroll_wheel_zoom=False)
         name, basemap = _basemap(self.city.basemap) if self.city.basemap else ("", "")
@@ -171,6 +171,14 @@ class Drawing:
             "view": view or str(bounds), "editable": editable,
         }).add_to(result)  # fmt: skip
         return result
+
+
+def _empty_view(city: City) -> list[list[float]]:
+    """About 40 km around the `centre` of `[map]` in `city.toml`, or else the world."""
+    match city.settings.get("map"):
+        case {"centre": [int() | float() as lat, int() | float() as lon]} if abs(lat) <= 85 and abs(lon) <= 180:
+            return [[lat - 0.18, lon - 0.18], [lat + 0.18, lon + 0.18]]
+    return [[-45, -150], [65, 150]]
 
 
 def _positions(city: City, table: str) -> dict[str, Position]:
