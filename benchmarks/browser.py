@@ -44,7 +44,8 @@ def _spread(what: str, seconds: list[float], target: float) -> None:
 def slider() -> None:
     city = load_city(reference("backup/dallas") or "dallas-fort-worth")
     with _tab() as tab:
-        tab.open(f"backup_design?city={_upload(tab, city)}").finish()
+        # From 11, no move lands on a budget that the charts have solved already.
+        tab.open(f"backup_design?city={_upload(tab, city)}&backup.budget=11").finish()
         seconds = []
         for _ in range(8):
             seconds.append(_until_redrawn(tab, partial(tab.slider("Budget").press, "PageUp")))
