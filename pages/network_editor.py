@@ -11,7 +11,7 @@ from uam_core.city.network import Network
 from uam_core.city.problems import errors
 from uam_core.solving.result import counted
 from uam_core.ui import jobs, session, show
-from uam_core.ui.editor import fill_in, importing, in_tables, keeping, on_map
+from uam_core.ui.editor import fill_in, from_files, in_tables, keeping, on_map
 from uam_core.ui.frame import open_page
 from uam_core.ui.text import headline, plain
 from uam_core.viz.editor import editor_map
@@ -85,7 +85,7 @@ if helpers.open:
 
 if imports.open:
     with imports:
-        importing.panel(city)
+        from_files.panel(city)
 
 if keep.open:
     with keep:

@@ -134,6 +134,9 @@ class Tab:
             self.page.keyboard.press("Enter")
             expect(editor).to_have_count(0)
 
+    def upload(self, files):
+        self.page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(files)
+
     def show_tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()
         self.settle()

@@ -119,3 +119,19 @@ def test_names_stay_text(tab, server):
     tab.show_tab("Save and open")
     tab.page.get_by_test_id("stPopoverButton").locator("visible=true").click()
     assert city.name in tab.text("and its history").inner_text().replace("\u2060", "")
+
+
+def test_an_import_asks_for_the_crs_and_previews(tab):
+    tab.open("network_editor?city=milwaukee").show_tab("Import")
+    rows = b"station_name,x,y\nHauptbahnhof,690400,5334900\nFlughafen,706400,5359300\n"
+    tab.upload({"name": "stations.csv", "mimeType": "text/csv", "buffer": rows})
+    expect(tab.text("Give its coordinate system")).to_be_visible()
+    tab.page.get_by_role("textbox", name="Coordinate system").fill("EPSG:32632")
+    tab.page.keyboard.press("Enter")
+    expect(tab.text("now name something that is gone")).to_be_visible()
+    tab.text("A new city").click()
+    expect(tab.text("now name something that is gone")).to_have_count(0)
+    tab.button("Import").click()
+    expect(tab.drawn("label")).to_contain_text(["Hauptbahnhof", "Flughafen"])
+    tab.settle()
+    assert saved(tab).city["vertiports"]["lat"][0] == pytest.approx(48.14, abs=0.01)

@@ -6,7 +6,7 @@ from uam_core import backup, load_city, viz
 from uam_core.viz import maps
 from uam_core.viz.backup import harm_chart
 
-NAMES = ["{{ 7*7 }}", "{%", "<b>x</b>", "${a}", "</script>", "O'Hare \"T5\"\\", "map_div2 🚁"]
+NAMES = ["{{ 7*7 }}", "{%", "<b>x</b>", "${a}", "</script>", 'O\'Hare "T5"\\', "map_div2 🚁"]
 
 
 @pytest.mark.parametrize("name", NAMES)

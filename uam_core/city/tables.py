@@ -49,7 +49,19 @@ class Table:
 
 
 def _id(thing: str) -> Column:
-    names = ("code", "index", "no", "number", f"{thing} id", f"{thing} code", "node", "node id", "station id")
+    names = (
+        "code",
+        "index",
+        "no",
+        "number",
+        f"{thing} id",
+        f"{thing} code",
+        "node",
+        "node id",
+        "station id",
+        "geoid",
+        "location id",
+    )
     return Column("id", "id", "Id", f"A short unique code for the {thing}.", required=True, synonyms=names)
 
 

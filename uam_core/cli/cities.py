@@ -2,8 +2,7 @@
 
 import argparse
 
-from uam_core.analyses import ANALYSES
-from uam_core.city import City, InputError, Problem
+from uam_core.city import City, InputError
 from uam_core.city.problems import errors
 from uam_core.cli.output import BAD_INPUT, DONE, add_city, open_city, print_json, problem_dict
 from uam_core.health import settings_problems
@@ -43,7 +42,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def configure_convert(parser: argparse.ArgumentParser) -> None:
     add_city(parser)
-    parser.add_argument("out", metavar="OUT", help="a .zip, an .xlsx, or a folder")
+    parser.add_argument("out", metavar="OUT", help="a folder, or a .zip, .xlsx, .geojson, .gpkg or .kml")
     parser.add_argument("--overwrite", action="store_true", help="replace a city that is already there")
     parser.set_defaults(run=_convert)
 

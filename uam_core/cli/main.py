@@ -8,14 +8,15 @@ from functools import partial
 
 from uam_core.analyses import ANALYSES
 from uam_core.city import InputError
-from uam_core.cli import analyse, cities, dashboard
+from uam_core.cli import analyse, cities, dashboard, from_files
 from uam_core.cli.output import BAD_INPUT, print_json, problem_dict
 
 # Each command's summary, and the function that gives its parser arguments and a `run`.
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "dashboard": ("Start the dashboard.", dashboard.configure),
     "check": ("List a city's tables and all its problems.", cities.configure_check),
-    "convert": ("Save a city as a folder, a zip or a workbook.", cities.configure_convert),
+    "convert": ("Save a city as a folder, a zip, a workbook or a map file.", cities.configure_convert),
+    "import": ("Make or extend a city from tables and map files.", from_files.configure),
     **{a.command: (a.question, partial(analyse.configure, a)) for a in ANALYSES.values()},
 }
 

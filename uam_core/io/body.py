@@ -16,7 +16,7 @@ _TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\s*:?$", re.IGNORECASE)
 def could_be_note(row: Sequence[str]) -> bool:
     """Whether reading might skip this row. The writer marks such a row with `KEEP`."""
     filled = [cell for cell in row if cell]
-    if not filled or _COMMENT.match(filled[0]) or _TOTAL.match(filled[0]):
+    if not filled or _COMMENT.match(filled[0]) or _TOTAL.match(filled[0]) or _is_units(row):
         return True
     return len(filled) == 1 and (" " in filled[0] or filled[0].startswith("#"))
 
@@ -30,6 +30,8 @@ def find_rows(grid: Grid, header: int) -> tuple[list[int], list[Problem]]:
     # Only a row with a gap in it can be a note, which spares a large table the slow look.
     uneven = [i for i in indices if len(rows[i]) != width or "" in rows[i]]
     notes = {i for i in uneven if KEEP not in rows[i] and _is_aside(rows[i], headed)}
+    if indices and KEEP not in rows[indices[0]] and _is_units(rows[indices[0]]):
+        notes.add(indices[0])
     if width > 1:
         notes |= _footer(grid, [i for i in indices if i not in notes] if notes else indices)
     problems = [
@@ -76,6 +78,12 @@ def own_columns(
         else:
             apart = position > last
     return own, problems[:MOST_OF_A_KIND]
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    """Dashes and bracketed words, as under a header."""
+    filled = [cell for cell in row if cell]
+    return len(filled) > 2 and all(cell == "-" or cell[0] + cell[-1] in ("()", "[]") for cell in filled)
 
 
 def _is_aside(row: Sequence[str], headed: Sequence[int]) -> bool:

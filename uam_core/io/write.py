@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
 from uam_core.city import City, InputError, Problem
-from uam_core.io import atomic, basemap, city_sheet, names
+from uam_core.io import atomic, basemap, city_sheet, map_files, names
 from uam_core.io.archive import pack
 from uam_core.io.export import to_csv, to_rows, to_workbook
 from uam_core.io.manifest import manifest_of, to_toml
 
+FILE_KINDS = ("zip", "xlsx", *map_files.KINDS)
+
 
 def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
     """Save as a zip or a workbook if `path` ends in `.zip` or `.xlsx`, else as a folder of CSV files.
+
+    `.geojson`, `.gpkg` and `.kml` hold only the places and corridors.
 
     Raises `InputError`, leaving what was there, if the place is taken or cannot be written to.
     """
@@ -23,8 +26,8 @@ def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
         suffix = Path(path).suffix.casefold()
         if target.name.casefold() == names.MANIFEST_FILE:
             target = target.parent
-        if suffix in (".zip", ".xlsx"):
-            _save_file(city_bytes(city, "zip" if suffix == ".zip" else "xlsx"), target, overwrite)
+        if suffix[1:] in FILE_KINDS:
+            _save_file(city_bytes(city, suffix[1:]), target, overwrite)
         else:
             _save_folder(city_files(city), target, overwrite)
     except OSError as error:
@@ -32,11 +35,13 @@ def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
         raise InputError(Problem(message, file=str(path))) from error
 
 
-def city_bytes(city: City, kind: Literal["zip", "xlsx"]) -> bytes:
+def city_bytes(city: City, kind: str) -> bytes:
+    if kind in map_files.KINDS:
+        return map_files.map_bytes(city, kind)
     if kind == "zip":
         return pack(city_files(city))
     if kind != "xlsx":
-        raise InputError(f"A city cannot be saved as {kind!r}. Choose zip or xlsx.")
+        raise InputError(f"A city cannot be saved as {kind!r}. Choose one of: {', '.join(FILE_KINDS)}.")
     head = pd.DataFrame(city_sheet.to_rows(manifest_of(city)), columns=["key", "value"], dtype=object)
     sheets = {names.MANIFEST: to_rows(head, for_csv=False)}
     sheets |= {table: to_rows(city[table], for_csv=False, keep_rows=True) for table in city.row_counts}

@@ -1,0 +1,1 @@
+"""Importing files that are not in the city format: open them as sheets, guess what they hold, apply."""

@@ -1,0 +1,84 @@
+"""Opens files of any kind that we import, by what they hold."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import PurePosixPath
+
+from uam_core.city import InputError, Problem
+from uam_core.io import limits, names
+from uam_core.io.archive import open_archive, read_member, refusing_damage
+from uam_core.io.delimited import read_delimited
+from uam_core.io.foreign import layers
+from uam_core.io.foreign.sheet import Sheet
+from uam_core.io.sheets import is_workbook, read_sheets
+
+SUFFIXES = ("csv", "tsv", "txt", "xlsx", "geojson", "json", "gpkg", "kml", "kmz", "zip", "gz")
+_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+File = tuple[str, bytes]
+
+
+def open_files(files: Iterable[File]) -> list[Sheet]:
+    """Every table and layer in these (name, contents) pairs. Raises with the problems of all that fail."""
+    plain = [inner for file in files for inner in _unpacked(*file)]
+    limits.check_unpacked(sum(len(data) for _, data in plain), plain[0][0] if plain else "")
+    sheets: list[Sheet] = []
+    problems = []
+    for name, data in plain:
+        try:
+            sheets += _open(name, data, plain)
+        except InputError as error:
+            problems += error.problems
+    sheets = [sheet for sheet in sheets if any(map(any, sheet.grid.rows))]
+    if problems or not sheets:
+        raise InputError(problems or f"There is no table or layer here. The kinds of file are: {', '.join(SUFFIXES)}.")
+    return sheets
+
+
+def _unpacked(name: str, data: bytes) -> Iterator[File]:
+    """The file itself, or what a gzip or a zip of several holds. Nothing is written to disk."""
+    limits.check_file(len(data), name)
+    if data.startswith(b"\x1f\x8b"):
+        with refusing_damage(name):
+            inner = b""
+            while data:
+                stream = zlib.decompressobj(31)
+                inner += stream.decompress(data, limits.FILE_BYTES + 1 - len(inner))
+                limits.check_file(len(inner), name)
+                if not stream.eof:
+                    raise EOFError
+                data = stream.unused_data.lstrip(b"\x00")
+        yield name.removesuffix(".gz"), inner
+    elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) and not is_workbook(archive := open_archive(data, name)):
+        wanted = (*_SHAPEFILE, ".csv", ".tsv", ".xlsx", ".geojson", ".gpkg", ".kml")
+        for member in archive.infolist():
+            inside = member.filename
+            is_ours = PurePosixPath(inside).name == names.BASEMAP_FILE
+            if inside.casefold().endswith(wanted) and not names.is_clutter(inside) and not is_ours:
+                yield f"{name}, {inside}", read_member(archive, member)
+    else:
+        yield name, data
+
+
+def _open(name: str, data: bytes, others: list[File]) -> list[Sheet]:
+    stem, dot, suffix = name.casefold().rpartition(".")
+    head = data[:400].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
+    if dot + suffix in _SHAPEFILE:
+        parts = {
+            other.casefold()[len(stem) :]: part for other, part in others if other.casefold().startswith(stem + ".")
+        }
+        if ".shp" not in parts:
+            raise InputError(Problem("This is part of a shapefile. Zip it together with its .shp.", file=name))
+        return layers.read_shapefile(parts, name) if suffix == "shp" else []
+    if data.startswith(b"PK"):
+        sheets = read_sheets(data, name)
+        return [Sheet(grid) for title, grid in sheets.items() if names.sheet_part(title) not in ("city", "basemap")]
+    if data.startswith(b"SQLite format 3\x00"):
+        return layers.read_geopackage(data, name)
+    if suffix == "gpkg":
+        raise InputError(Problem("This is not a GeoPackage, whatever its name. Export it again.", file=name))
+    if suffix in ("geojson", "json") or (head.startswith(b"{") and b'"type"' in data[:4000]):
+        return layers.read_geojson(data, name)
+    if suffix == "kml" or head.startswith((b"<?xml", b"<kml")):
+        return layers.read_kml(data, name)
+    grid, notes = read_delimited(data, name)
+    return [Sheet(grid, notes=notes)]

@@ -1,2 +1,0 @@
-def panel(city):
-    pass
