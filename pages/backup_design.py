@@ -7,6 +7,7 @@ import streamlit as st
 from uam_core import backup
 from uam_core.backup.flows import SITUATIONS
 from uam_core.backup.ranges import budget_range, cost_weight_range, sizes_offered
+from uam_core.city import generate
 from uam_core.ui import jobs, session, show
 from uam_core.ui.controls import Controls, round_step, with_id
 from uam_core.ui.frame import open_page
@@ -14,52 +15,28 @@ from uam_core.viz import backup as viz
 from uam_core.viz.city import adopted_backups
 
 city = open_page("Backup design")
-show.require(backup.problems(city), "Where should backup vertiports go?")
+offers = (
+    {"Fill in capacities": generate.capacities} if "sites" in city else {"Put sites on a grid": generate.grid_sites}
+)
+show.require(backup.problems(city), "backup", offers if "corridors" in city else {})
 controls = Controls(backup.Settings, city)
 sites = city.names("sites")
 top_budget, top_weight = budget_range(city, controls.settings), cost_weight_range(city, controls.settings)
 budget_step, weight_step = round_step(top_budget, 30), round_step(top_weight, 20)
 
 
-def choose_design(chosen: dict[str, float]) -> None:
-    """One list for each size. Choosing a site at one size takes it off the others."""
-    offered = sizes_offered(city, controls.settings)
-    kept = {site: size for site, size in chosen.items() if site in offered.get(size, ())}
-    if kept != chosen:
-        controls.set(build=kept)
-
-    def change(size: float, key: str) -> None:
-        others = {site: other for site, other in kept.items() if other != size}
-        controls.set(build=others | dict.fromkeys(st.session_state[key], size))
-
-    for size, options in offered.items():
-        key = f"build:{size}"
-        st.session_state[key] = [site for site in kept if kept[site] == size]
-        st.multiselect(
-            f"Sites of capacity {size:g}", options, format_func=partial(with_id, sites), key=key, on_change=change,
-            args=(size, key), placeholder="None",
-        )  # fmt: skip
-
-
-def switch_judging() -> None:
-    start = st.session_state.get("backup-on-screen") or adopted_backups(city)
-    controls.set(build=start if st.session_state.judging else None)
-
-
 with st.sidebar:
-    given = controls.settings.build
-    if given is None:
+    if controls.settings.build is not None:
+        controls.design(sizes_offered(city, controls.settings), sites, "Sites of capacity {:g}")
+    else:
         controls.slider("budget", 0, 30 * budget_step, budget_step / 5)
         controls.slider("cost_weight", 0, 20 * weight_step, weight_step / 5)
         controls.slider("min_diversity", 1, 6, 1)
-    else:
-        choose_design(given)
     table = city["disruptions"]
     chance = min(1, table["probability"].sum()) if len(table) else 1
     controls.slider("disruption_probability", 0, 1, 0.05, empty=chance, format="percent")
     controls.toggle("restore_only")
-    st.session_state.judging = given is not None
-    st.toggle("Judge my own design", key="judging", on_change=switch_judging)
+    controls.judging(st.session_state.get("backup-on-screen") or adopted_backups(city))
     with st.expander("Advanced"):
         controls.some_of("force_in", sites)
         controls.some_of("force_out", sites)

@@ -22,6 +22,8 @@ class Analysis:
 
 
 _ALL = (
+    Analysis("planning", "plan", "Vertiport planner", "Where should vertiports go, and what do they earn?",
+             "vertiport_planner"),
     Analysis("backup", "backup", "Backup design", "Where should backup vertiports go?", "backup_design"),
 )  # fmt: skip
 

@@ -20,7 +20,7 @@ def main() -> None:
     for slug in arguments.cities or recipes:
         sample = assemble(recipes[slug])
         write(sample, arguments.out / slug)
-        print(f"{slug}: " + ", ".join(f"{len(table)} {name}" for name, table in sample.tables.items()))
+        print(f"{slug}: {sample.city.row_counts}")
 
 
 if __name__ == "__main__":

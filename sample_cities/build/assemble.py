@@ -2,19 +2,18 @@
 
 import pandas as pd
 
-from . import basemap, networks, sites
+from uam_core import City
+
+from . import basemap, demand, networks, sites
 from .model import Recipe, Sample
 
 
 def assemble(recipe: Recipe) -> Sample:
-    """Build the city.
-
-    To add a table, write a module that makes it and put it in `tables` here, after the tables it reads.
-    Each entry is written as `<name>.csv`.
-    """
+    """Build the network from the sources, then each further table from those before it."""
     ports = networks.vertiports(recipe)
     water = basemap.water(ports)
     tables: dict[str, pd.DataFrame] = {"vertiports": ports}
     tables["corridors"] = networks.corridors(recipe, ports)
     tables["sites"] = sites.choose(recipe, ports, tables["corridors"], water)
-    return Sample(recipe, tables, basemap.build(recipe, ports, water))
+    city = demand.trips(demand.zones(recipe, City(recipe.name, tables, recipe.settings)))
+    return Sample(recipe, city, basemap.build(recipe, ports, water))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-import pandas as pd
+from uam_core import City
 
 
 class Anchor(NamedTuple):
@@ -31,6 +31,8 @@ class Recipe:
     Attributes:
         slug: The folder's name.
         state: Postal code of the state in which towns are looked up.
+        settings: The sections of `city.toml`.
+        zone_county: A county (FIPS) whose ZIP code areas are the zones, unmerged.
         links: Two-way corridors, as a vertiport id and its neighbours' ids separated by spaces. A number
             instead asks for that many links of a triangulation.
         fixed_sites: Sites that are always included, by name: job centres the planner should be offered.
@@ -43,20 +45,21 @@ class Recipe:
     name: str
     about: str
     state: str
-    backup_budget: int
+    settings: dict[str, dict[str, float]]
     vertiports: tuple[Vertiport, ...]
     links: dict[str, str] | int
     site_count: int
     fixed_sites: dict[str, Anchor]
     optional_sites: dict[str, Anchor]
     skipped_towns: tuple[str, ...] = ()
+    zone_county: str = ""
     seed: int = 1
 
 
 @dataclass(frozen=True)
 class Sample:
-    """A built city: its tables by name, and its base map as a GeoJSON FeatureCollection."""
+    """A built city: its tables and settings, and its base map as a GeoJSON FeatureCollection."""
 
     recipe: Recipe
-    tables: dict[str, pd.DataFrame]
+    city: City
     basemap: dict[str, object]

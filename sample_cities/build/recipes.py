@@ -9,6 +9,10 @@ airport = partial(Anchor, "airport")
 heliport = partial(Anchor, "heliport")
 zip_code = partial(Anchor, "zip")
 
+# The smaller the city, the cheaper its land and the less of a trip's time a flight can save.
+SMALL_MARKET = {"time_saving": 0.2, "ground_kmh": 35, "vertiport_cost": 4000, "pad_cost": 200}
+LARGE_MARKET = {"time_saving": 0.35, "ground_kmh": 40, "vertiport_cost": 8000, "pad_cost": 300}
+
 MILWAUKEE = Recipe(
     slug="milwaukee",
     name="Milwaukee",
@@ -18,7 +22,7 @@ MILWAUKEE = Recipe(
         "or planned."
     ),
     state="WI",
-    backup_budget=18,
+    settings={"backup": {"budget": 18}, "planning": SMALL_MARKET},
     vertiports=(
         Vertiport("DTN", "Downtown", town("Milwaukee"), 10, 8),
         Vertiport("MKE", "Mitchell Airport", airport("MKE"), 8, 6),
@@ -55,7 +59,7 @@ ATLANTA = Recipe(
         "candidate sites are assumed; none is built or planned."
     ),
     state="GA",
-    backup_budget=24,
+    settings={"backup": {"budget": 24}, "planning": LARGE_MARKET | {"time_saving": 0.3}},
     vertiports=(
         Vertiport("DTN", "Downtown", town("Atlanta"), 10, 8),
         Vertiport("ATL", "Atlanta Airport", airport("ATL"), 8, 6),
@@ -104,7 +108,7 @@ DALLAS_FORT_WORTH = Recipe(
         "candidate sites are assumed; none is built or planned."
     ),
     state="TX",
-    backup_budget=24,
+    settings={"backup": {"budget": 24}, "planning": LARGE_MARKET},
     vertiports=(
         Vertiport("DAL", "Dallas", town("Dallas"), 10, 8),
         Vertiport("DFW", "DFW Airport", airport("DFW"), 10, 8),
@@ -161,7 +165,7 @@ SEATTLE = Recipe(
         "of candidate sites are assumed."
     ),
     state="WA",
-    backup_budget=50,
+    settings={"backup": {"budget": 50}, "planning": LARGE_MARKET},
     vertiports=(
         Vertiport("KSEA", "Sea-Tac", airport("SEA"), 10, 8),
         Vertiport("KBFI", "Boeing Field", airport("BFI"), 9, 7),
@@ -212,6 +216,7 @@ SEATTLE = Recipe(
 
 AUSTIN = Recipe(
     slug="austin",
+    zone_county="48453",
     name="Austin",
     about=(
         "Seventeen vertiports across Travis County, joined by corridors that never cross. "
@@ -219,7 +224,7 @@ AUSTIN = Recipe(
         "candidate sites are assumed; none is built or planned."
     ),
     state="TX",
-    backup_budget=50,
+    settings={"backup": {"budget": 50}, "planning": SMALL_MARKET},
     vertiports=(
         Vertiport("DTN", "Downtown", town("Austin"), 10, 8),
         Vertiport("AUS", "Austin Airport", airport("AUS"), 9, 7),

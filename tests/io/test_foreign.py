@@ -28,7 +28,7 @@ def imported(files, city=None, **changes):
     "data",
     [
         PORTS.encode("utf-16"),
-        gzip.compress(PORTS.encode()),
+        gzip.compress(PORTS.encode(), mtime=0),
         PORTS.replace("lon\n", "lon\n-,[deg],[deg]\n").encode(),
         "My stations\n\nNAME;Latitude;lng\nNorth;48,2;11,5\n\nSouth;48°06'N;11°36'E\n".encode("cp1252"),
         pack({"../../folder/stations.csv": PORTS.encode(), "__MACOSX/._stations.csv": b"\x00"}),
@@ -92,7 +92,7 @@ def test_a_mapping_can_be_corrected():
         ({"a.gpkg": "<OGRVRTDataSource/>"}, "not a GeoPackage"),
         ({"a.zip": pack(dict.fromkeys(["a.shp", "a.shx", "a.dbf"], b"<OGRVRTDataSource/>"))}, "damaged"),
         ({"a.kml": '<!DOCTYPE k [<!ENTITY e "x">]><kml>&e;</kml>'}, "XML entities"),
-        ({"a.csv.gz": gzip.compress(PORTS.encode())[:-12]}, "damaged"),
+        ({"a.csv.gz": gzip.compress(PORTS.encode(), mtime=0)[:-12]}, "damaged"),
     ],
 )
 def test_refusals_name_the_cause(files, words):

@@ -9,6 +9,7 @@ from uam_core.city import City, InputError, Problem, check, geometry
 from uam_core.city.checks import missing, refuse
 from uam_core.city.network import Network
 from uam_core.solving import throughput
+from uam_core.solving.fields import refuse_unknown
 
 _READS = ("vertiports", "corridors", "sites", "backup_links", "backup_sizes", "od_pairs", "disruptions")
 _SHARES_LEFT = (0, 0.25, 0.5, 0.75)
@@ -69,9 +70,7 @@ def prepare(city: City, settings: Settings) -> Instance:
     refuse(problems(city))
     network = Network.of(city)
     sites = city["sites"]["id"].tolist()
-    for name in ("force_in", "force_out", "build"):
-        if unknown := [site for site in getattr(settings, name) or () if site not in sites]:
-            raise InputError(f"{name} names {', '.join(unknown)}, not in the sites table. Use its ids.")
+    refuse_unknown(settings, ("force_in", "force_out", "build"), sites, "sites")
     return Instance(
         network,
         throughput.od_pairs(city, network),

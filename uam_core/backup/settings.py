@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from uam_core.solving.fields import FROM_PAIRS, Ids
+from uam_core.solving.fields import FROM_PAIRS, Ids, refuse_both
 from uam_core.solving.settings import BaseSettings, gap_field, solver_field, time_limit_field
 
 _Amount = Annotated[float, Field(ge=0, le=1e12)]
@@ -64,6 +64,5 @@ class Settings(BaseSettings):
     def _consistent(self) -> Self:
         if self.min_detour_ratio > self.max_detour_ratio:
             raise ValueError("min_detour_ratio is above max_detour_ratio. Lower it, or raise the other")
-        if both := sorted(set(self.force_in) & set(self.force_out)):
-            raise ValueError(f"{', '.join(both)} cannot be forced both in and out. Choose one")
+        refuse_both(self.force_in, self.force_out)
         return self

@@ -68,7 +68,7 @@ def capacities(city: City) -> City:
     return city.with_tables(**filled)
 
 
-def grid_sites(city: City, spacing_km: float) -> City:
+def grid_sites(city: City, spacing_km: float = 8) -> City:
     """Add sites on a grid over the vertiports, or else the zones: none in the base map's water or on another."""
     places = _positions(
         city, "A grid of sites", "zones" if "zones" in city and "vertiports" not in city else "vertiports"

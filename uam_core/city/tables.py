@@ -126,6 +126,7 @@ _ALL = (
         *_place("site"),
         _amount("backup_capacity", "Backup built", "movements an hour",
                 "The size of the backup that the city has adopted here. Empty: none."),
+        _amount("cost_factor", "Cost factor", "", "Multiplies the cost of a vertiport here. Empty: 1."),
     )),
     Table("backup_links", "Backup links",
           "If present, replaces the detour rule: a site backs up the vertiports that it is linked to, and a "
@@ -171,11 +172,15 @@ _ALL = (
     Table("zones", "Zones", "Demand zones; also the communities of fair routing.", ("id",), (
         *_place("zone"),
         _amount("population", "Population", "people", "Residents.", "pop", "residents"),
+        _amount("jobs", "Jobs", "jobs", "Where the gravity model sends trips. Empty: as the population.",
+                "employment", "workers"),
+        _amount("income", "Income", "$ a year", "Median household income.", "median income"),
+        _amount("spread_km", "Spread", "km", "How far a trip's end typically is from the zone's point. Empty: 0."),
     )),
     Table("trips", "Trips", "Travel from zone to zone, by all modes.", ("origin", "destination"), (
         _link("origin", "zones", "The zone where the trips start.", *_STARTS),
         _link("destination", "zones", "The zone where the trips end.", *_ENDS),
-        _amount("trips", "Trips", "a day", "By all modes.", "count", "flow", "demand", "volume"),
+        _amount("trips", "Trips", "a day", "By all modes.", "count", "flow", "demand", "volume", "commuters"),
         _amount("ground_minutes", "Ground time", "minutes", "Door to door by road.", "minutes",
                 "travel time"),
     )),

@@ -8,7 +8,7 @@ from uam_core.city import City, InputError
 from uam_core.city.tables import TABLES
 from uam_core.cli.output import DONE, add_json, open_city, print_json, problem_dict
 from uam_core.io import save_city
-from uam_core.io.foreign.apply import apply
+from uam_core.io.foreign.apply import USUAL_ZONES, apply, for_planning
 from uam_core.io.foreign.choices import PLACES, Choices, guess, headers, with_columns
 from uam_core.io.foreign.files import SUFFIXES, open_files
 from uam_core.io.foreign.sheet import Sheet
@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--swap", action="store_true", help="latitude and longitude are in each other's columns")
     add("--two-way", action=argparse.BooleanOptionalAction, help="whether each row stands for both directions")
     add("--add", action="store_true", help="add to the city's tables instead of replacing them")
+    add("--zones", type=int, metavar="N", help=f"merge zones down to this many; with trips, {USUAL_ZONES} by default")
     add("--overwrite", action="store_true", help="replace a city that is already at --out")
     add_json(parser)
     parser.set_defaults(run=_run)
@@ -62,7 +63,7 @@ def _run(arguments: argparse.Namespace) -> int:
         for (sheet, choices), entry in zip(sheets, read, strict=True):
             print(f"{entry['file']} → {entry['table'] or 'no table'}")
             print(*(f"  {name} ← {headers(sheet, choices)[at]}" for name, at in choices.mapping.items()), sep="\n")
-    imported = apply(city.replace(name=arguments.name or city.name), sheets)
+    imported = for_planning(apply(city.replace(name=arguments.name or city.name), sheets), arguments.zones)
     if arguments.out:
         save_city(imported.city, arguments.out, overwrite=arguments.overwrite)
     if arguments.json:

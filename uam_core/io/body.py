@@ -27,6 +27,8 @@ def find_rows(grid: Grid, header: int) -> tuple[list[int], list[Problem]]:
     width = len(headed)
     rows = grid.rows
     indices = [index for index in range(header + 1, len(rows)) if any(rows[index])]
+    if grid.only_data:
+        return indices, []
     # Only a row with a gap in it can be a note, which spares a large table the slow look.
     uneven = [i for i in indices if len(rows[i]) != width or "" in rows[i]]
     notes = {i for i in uneven if KEEP not in rows[i] and _is_aside(rows[i], headed)}

@@ -32,6 +32,8 @@ class Grid:
     """Every row, empty ones too, so row `i` is the user's row `i + 1`. Trimmed, but still escaped."""
     delimiter: str = ""
     """Empty for a sheet."""
+    only_data: bool = False
+    """Every row below the header is a record, as in a map layer, however much it looks like a note."""
 
     def problem(
         self,

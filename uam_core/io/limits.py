@@ -7,6 +7,7 @@ UNPACKED_BYTES = 1_000_000_000
 MEMBERS = 10_000
 ROWS = 2_000_000
 CELLS = 50_000_000
+RECORDS = 25_000_000
 
 # What a spreadsheet program can open.
 SHEET_ROWS = 1_048_576
@@ -34,6 +35,11 @@ def check_table(rows: int, cells: int, file: str) -> None:
         raise _over(f"{ROWS:,} rows a table", file)
     if cells > CELLS:
         raise _over(f"{CELLS:,} cells a table", file)
+
+
+def check_records(count: int, file: str) -> None:
+    if count > RECORDS:
+        raise _over(f"{RECORDS:,} travel records a file", file)
 
 
 def _over(limit: str, file: str) -> InputError:

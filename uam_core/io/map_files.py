@@ -22,7 +22,10 @@ def _layers(city: City) -> Iterator[tuple[str, Features]]:
     at = dict(zip(ports["id"], zip(ports["lon"], ports["lat"], strict=True), strict=True))
     for table in (table for table in ("vertiports", "sites", "zones", "corridors") if table in city):
         features: Features = []
-        for row in city[table].to_dict("records"):
+        own = "layer"  # That name says which table a feature is from, so a column of the user's makes way.
+        while own in city[table]:
+            own += "_"
+        for row in city[table].rename(columns={"layer": own}).to_dict("records"):
             row = {name: value for name, value in row.items() if value == value and value != ""}
             if table == "corridors":
                 ends = [at.get(row.get(end)) for end in ("from", "to")]
@@ -85,7 +88,11 @@ def _kml(name: str, layers: dict[str, Features]) -> bytes:
             add(mark, "name", row.get("name"))
             data = add(mark, "ExtendedData")
             for column, value in {**row, "layer": table}.items():
-                add(add(data, "Data", name=column), "value", f"{value:.15g}" if isinstance(value, float) else value)
+                add(
+                    add(data, "Data", name=column),
+                    "value",
+                    repr(value).removesuffix(".0") if isinstance(value, float) else value,
+                )
             if shape:
                 add(add(mark, shape.geom_type), "coordinates", " ".join(f"{x},{y}" for x, y in shape.coords))
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))

@@ -45,7 +45,7 @@ def build_table(
     """The table below row `header`, given each column's position. `found` are the problems so far."""
     indices, problems = find_rows(grid, header)
     problems = [*found, *problems]
-    if "id" in table.column_names and "id" not in mapping and _has_unheaded_ids(grid, header, indices):
+    if "id" in table.column_names and "id" not in mapping and has_unheaded_ids(grid, header, indices):
         mapping = {**mapping, "id": 0}
         problems.append(grid.problem("This column has no header. It was read as id.", header, "A", "warning"))
     own, skipped = own_columns(grid, header, indices, set(mapping.values()), table.column_names)
@@ -80,7 +80,7 @@ def build_table(
     return ReadTable(columns, origin, [replace(problem, table=table.name) for problem in problems])
 
 
-def _has_unheaded_ids(grid: Grid, header: int, indices: Sequence[int]) -> bool:
+def has_unheaded_ids(grid: Grid, header: int, indices: Sequence[int]) -> bool:
     """As a data frame's index is saved."""
     return not grid.rows[header][0] and _are_ids(cells_at(grid, indices, 0))
 

@@ -4,6 +4,7 @@ import re
 
 from uam_core.city.tables import Column
 
+MAP_UNITS = "the units of the CRS"
 _PERIODS = {
     "second": "s sec secs second seconds",
     "minute": "min mins minute minutes",
@@ -28,9 +29,13 @@ def conflict(unit: str, column: Column) -> str:
     """Why numbers in `unit` cannot be taken for the column's own, and the fix. Empty if they can."""
     words = re.findall(r"[a-z]+", unit.casefold())
     if column.unit == "degrees":
-        wrong = bool({"rad", "radians", "m", "metres", "meters", "km", "ft", "feet"} & set(words))
+        wrong = bool({"rad", "radians", "km"} & set(words))
+        if {"m", "metres", "meters", "ft", "feet"} & set(words):
+            return f"The header says {unit!r}, but the unit is 'degrees'. Convert the column, or import with its CRS."
         if {"w", "west", "s", "south"} & set(words) and len(words) <= 2:
             return f"The header says {unit!r}. Remove that, and give south and west a minus sign."
+    elif column.unit == MAP_UNITS:
+        wrong = bool({"km", "mi", "miles"} & set(words))
     elif ":" in unit:  # A pattern such as h:mm.
         wrong = False
     else:

@@ -1,9 +1,12 @@
 """Field types that can also be written as one word of a command line or a URL."""
 
 from collections import Counter
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
+
+from uam_core.city import InputError
 
 
 def _split(value: Any) -> Any:
@@ -24,7 +27,10 @@ def _pairs(value: Any) -> Any:
     return {key: number for key, _, number in pairs}
 
 
-Ids = Annotated[tuple[str, ...], BeforeValidator(_split), AfterValidator(lambda ids: tuple(sorted(set(ids))))]
+AS_SORTED_SET = (BeforeValidator(_split), AfterValidator(lambda items: tuple(sorted(set(items)))))
+"""Lets a tuple be written as `a,b,c`, and puts it in order."""
+
+Ids = Annotated[tuple[str, ...], *AS_SORTED_SET]
 """A set of ids, or `a,b,c`."""
 
 FROM_PAIRS = BeforeValidator(_pairs)
@@ -40,3 +46,15 @@ def as_word(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def refuse_both(force_in: Iterable[str], force_out: Iterable[str]) -> None:
+    if both := sorted(set(force_in) & set(force_out)):
+        raise ValueError(f"{', '.join(both)} cannot be forced both in and out. Choose one")
+
+
+def refuse_unknown(settings: Any, names: Iterable[str], ids: Collection[str], table: str) -> None:
+    """The settings in `names` may hold only these ids."""
+    for name in names:
+        if unknown := [id_ for id_ in getattr(settings, name) or () if id_ not in ids]:
+            raise InputError(f"{name} names {', '.join(unknown)}, not in the {table} table. Use its ids.")

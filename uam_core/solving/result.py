@@ -74,7 +74,11 @@ class Result(Answer):
 
     def proof(self) -> str:
         took = f"{self.seconds:.2f} s" if self.seconds < 10 else f"{self.seconds:.0f} s"
-        within = f"within {self.gap:.2%} of the best" if math.isfinite(self.gap) else "with no bound yet"
+        within = (
+            f"within {self.gap:.{2 if self.gap < 0.02 else 1}%} of the best"
+            if self.gap <= 1
+            else "with no useful bound yet"
+        )
         return {
             "optimal": f"Proven optimal in {took}.",
             "within_gap": f"Proven {within} in {took}.",
@@ -106,3 +110,8 @@ def status_for(gap: float, wanted: float) -> Status:
 def counted(count: float, noun: str, plural: str = "") -> str:
     """`1 site`, `3 sites`."""
     return f"{count:,.10g} {noun if count == 1 else plural or noun + 's'}"
+
+
+def dollars(amount: float) -> str:
+    """`$1,234`, `−$56`."""
+    return f"{'−' if amount <= -0.5 else ''}${abs(amount):,.0f}"

@@ -82,7 +82,8 @@ class Controls(Generic[S]):
     def number(self, name: str, step: float | None = None, **how: Any) -> None:
         whole = self._kind.model_fields[name].annotation in (int, int | None)
         step = int(step or 1) if whole else float(step or 1)
-        form = "%d" if whole else "%g"
+        form = "%d" if whole else "%.10g"
+        how |= {"value": None} if self._kind.model_fields[name].default is None else {}
         self._widget(st.number_input, name, getattr(self.settings, name), step=step, format=form, **how)
 
     def toggle(self, name: str, **how: Any) -> None:
@@ -94,7 +95,12 @@ class Controls(Generic[S]):
     def choice(self, name: str, labels: Mapping[Any, str], **how: Any) -> None:
         value = getattr(self.settings, name)
         labels = {**labels, **({} if value in labels else {value: as_word(value)})}
-        self._widget(st.selectbox, name, value, options=list(labels), format_func=labels.__getitem__, **how)
+        # By position, since Streamlit takes None to mean that nothing is chosen.
+        values, texts = list(labels), list(labels.values())
+        self._widget(
+            st.selectbox, name, values.index(value), values.__getitem__, options=range(len(values)),
+            format_func=texts.__getitem__, **how,
+        )  # fmt: skip
 
     def some_of(self, name: str, labels: Mapping[str, str], **how: Any) -> None:
         """Ids that the city no longer has are dropped from the setting."""
@@ -105,6 +111,34 @@ class Controls(Generic[S]):
             st.multiselect, name, chosen, options=list(labels), format_func=lambda id_: with_id(labels, id_),
             **{"placeholder": "None", **how},
         )  # fmt: skip
+
+    def judging(self, start: Mapping[str, float]) -> bool:
+        """A switch between optimising and judging the visitor's own `build`, which begins as `start`."""
+        build = getattr(self.settings, "build", None)
+        self._widget(
+            st.toggle, "build", build is not None, lambda on: dict(start) if on else None, label="Judge my own design",
+            help="Pick the sites and sizes yourself, starting from those on the map.",
+        )  # fmt: skip
+        return build is not None
+
+    def design(self, offered: Mapping[Any, list[str]], names: Mapping[str, str], label: str) -> None:
+        """Edits `build`, with a list of sites for each size. Choosing a site at one size takes it off the others."""
+        build = getattr(self.settings, "build", {})
+        kept = {site: size for site, size in build.items() if site in offered.get(size, ())}
+        if kept != build:
+            self.set(build=kept)
+
+        def change(size: float, key: str) -> None:
+            others = {site: other for site, other in kept.items() if other != size}
+            self.set(build=others | dict.fromkeys(st.session_state[key], size))
+
+        for size, options in offered.items():
+            key = f"{self._prefix}build:{size}"
+            st.session_state[key] = [site for site in kept if kept[site] == size]
+            st.multiselect(
+                label.format(size), options, format_func=lambda id_: with_id(names, id_), key=key, on_change=change,
+                args=(size, key), placeholder="None",
+            )  # fmt: skip
 
     def limits(self) -> None:
         """The controls that every optimiser has, and a way back to the defaults."""

@@ -196,7 +196,10 @@ def sweep(
 ) -> None:
     """Solve for each set of changes, and `draw` the answers as they arrive: None where there is none yet."""
     time.sleep(_HEAD_START_SECONDS)
-    jobs = pool().submit(_owner(slot), calls(function, city, settings, changes), Lane.SWEEP)
+    try:
+        jobs = pool().submit(_owner(slot), calls(function, city, settings, changes), Lane.SWEEP)
+    except InputError as error:
+        return list_problems(error.problems, "This chart would take a setting past its limit.", "warning")
     running = not all(job.done for job in jobs)
 
     @st.fragment(run_every=1 if running else None)
@@ -213,6 +216,9 @@ def sweep(
                 st.button("Try again", key=f"again:{slot}", on_click=_forget, args=(slot,))
         gap = max((getattr(job.result, "gap", 0) for job in done), default=0)
         if gap > PROOF_GAP:
-            st.caption(f"Each point is proven within {gap:.1%} of its best.")
+            proven = (
+                f"proven within {gap:.1%} of its best" if gap <= 0.2 else "the best found in a few seconds, unproven"
+            )
+            st.caption(f"Each point is {proven}.")
 
-    show()
+    return show()

@@ -10,22 +10,27 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit_folium import st_folium
 
+from uam_core.analyses import ANALYSES
 from uam_core.city import City, Problem
 from uam_core.city.problems import errors
 from uam_core.io.write import csv_bytes, workbook_bytes
 from uam_core.solving.result import Answer, Figure
+from uam_core.ui import session
 from uam_core.ui.text import file_name, headline, list_problems, plain
 from uam_core.viz import maps
 
 MAP_HEIGHT = 440
 
 
-def require(problems: Sequence[Problem], question: str) -> None:
-    """End the page here if the city is not ready for it."""
+def require(problems: Sequence[Problem], analysis: str, offers: Mapping[str, Callable[[City], City]]) -> None:
+    """End the page here if the city is not ready for it, with a button for each edit that would help."""
     if found := errors(problems):
-        headline(question)
+        headline(ANALYSES[analysis].question)
         list_problems(found, "This city is not ready for that question yet.", "warning")
-        st.page_link("pages/network_editor.py", label="Open the network editor →")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            for label, make in offers.items():
+                session.edit_button(label, make, type="primary")
+            st.page_link("pages/network_editor.py", label="Edit or import in the network editor →")
         st.stop()
 
 

@@ -4,7 +4,10 @@ import html
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
+
+from uam_core.viz import colours
 
 
 def text(value: object) -> str:
@@ -46,6 +49,26 @@ def bars(name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[s
     return {"type": "bar", "name": name, "x": list(x), "y": list(y), "marker": {"color": colour}, **more}
 
 
+def named_rows(labels: Sequence[str]) -> dict[str, Any]:
+    """An axis whose rows 0, 1, … carry these names from the top. Unlike categories, they may repeat."""
+    short = [text(label if len(label) <= 36 else label[:35] + "…") for label in labels]
+    return {"tickvals": list(range(len(labels))), "ticktext": short, "autorange": "reversed", "zeroline": False}
+
+
+def bounds_chart(history: pd.DataFrame, unit: str) -> go.Figure:
+    """How a search closed its gap. `history` holds seconds, the best value and the bound."""
+    seconds, best, bound = (history[column] for column in history)
+    steps = {"mode": "lines+markers", "marker": {"size": 4}}
+    traces = [
+        line(name, seconds, values, colour, line={"shape": "hv"}, **steps)
+        for name, values, colour in (("Best plan", best, colours.ADDED), ("Bound", bound, colours.MUTED))
+    ]
+    # The first bounds are far off, and would flatten the rest.
+    middle, span = best.iloc[-1], max(0.3 * abs(best.iloc[-1]), 1.3 * abs(bound.iloc[-1] - best.iloc[-1]), 1)
+    axis = {"range": [middle - span, middle + span], "tickformat": "~s"}
+    return chart("Closing the gap", "Seconds", unit, traces, yaxis=axis, xaxis={"rangemode": "tozero"})
+
+
 def ranked(
     title: str,
     unit: str,
@@ -61,14 +84,7 @@ def ranked(
              hovertemplate="%{customdata}: %{x:,.4~r}<extra>%{fullData.name}</extra>")
         for name, values, colour in series
     ]  # fmt: skip
-    short = [text(label if len(label) <= 36 else label[:35] + "…") for label in labels]
-    axis = {
-        "tickvals": rows,
-        "ticktext": short,
-        "autorange": "reversed",
-        "showgrid": False,
-        "zeroline": False,
-    }
+    axis = named_rows(labels) | {"showgrid": False}
     return chart(
         title,
         unit,
@@ -81,5 +97,5 @@ def ranked(
 
 def marker(x: float) -> dict[str, Any]:
     """The layout of a dotted line at the present setting."""
-    style = {"dash": "dot", "width": 1.5, "color": "#7D8793"}
+    style = {"dash": "dot", "width": 1.5, "color": colours.MUTED}
     return {"shapes": [{"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}]}

@@ -78,15 +78,18 @@ def draw_arrow(drawing: Drawing, start: str, end: str, colour: str) -> None:
         drawing.point(position, colour, 12, "triangle", role="arrow", angle=angle, rank=0)
 
 
-def draw_flows(drawing: Drawing, flows: pd.DataFrame, column: str, largest: float, unit: str, colour: str) -> None:
+def draw_flows(
+    drawing: Drawing, flows: pd.DataFrame, column: str, largest: float, unit: str, colour: str, *,
+    table: str = "vertiports", dashed: bool = False,
+) -> None:  # fmt: skip
     """Lines as wide as `column`, both directions together. A line of `largest` is the widest."""
-    names = drawing.city.names("vertiports")
+    names = drawing.city.names(table)
     for (a, b), directions in two_way(flows, column).items():
         total = sum(value for _, _, value in directions)
         if total > largest * 1e-4:
             tip = "\n".join(f"{names[i]} → {names[j]}: {value:,.2f} {unit}" for i, j, value in directions)
-            path = [drawing.at("vertiports", a), drawing.at("vertiports", b)]
-            drawing.line(path, colour, scaled(total, largest, 0.8, 11), role="flow", opacity=0.7, tip=tip)
+            path, width = [drawing.at(table, a), drawing.at(table, b)], scaled(total, largest, 1, 9)
+            drawing.line(path, colour, width, role="flow", opacity=0.95 if dashed else 0.7, dashed=dashed, tip=tip)
 
 
 def widest_flow(flows: pd.DataFrame, *columns: str) -> float:

@@ -8,16 +8,18 @@ import pandas as pd
 
 from uam_core.city import City, InputError, Problem, check, edits, geometry
 from uam_core.city.checks import refuse
+from uam_core.city.demand import merge_zones, sites_at_zones, sum_trips
 from uam_core.city.problems import Origin, errors
 from uam_core.city.tables import LIST_SEPARATOR, TABLES, split_list
 from uam_core.io.body import cells_at
 from uam_core.io.foreign.choices import PLACES, Choices, table_of_kind
-from uam_core.io.foreign.positions import to_degrees
+from uam_core.io.foreign.positions import in_crs, to_degrees
 from uam_core.io.foreign.sheet import END_X, SHAPE_COLUMNS, Sheet
 from uam_core.io.swapped import swapped_positions
 from uam_core.io.table import build_table
 
 SNAP_KM = 1
+USUAL_ZONES = 50
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ def apply(city: City, sheets: Sequence[tuple[Sheet, Choices]]) -> Imported:
             if "id" in frame and "id" not in choices.mapping and (frame["id"] != frame.get("name")).all():
                 ids = edits.new_ids(table, kept["id"])
                 frame["id"] = [next(ids) for _ in range(len(frame))]
+            if table == "trips":
+                frame, kept = _usable_trips(city, kept, frame, sheet, problems)
             city = city.with_tables(**{table: pd.concat([kept, frame])})
             origin = Origin(sheet.grid.file, [0] * len(kept) + frame.index.tolist())
             located = city.replace(origins={table: origin})
@@ -66,10 +70,10 @@ def apply(city: City, sheets: Sequence[tuple[Sheet, Choices]]) -> Imported:
 
 def _read(city: City, sheet: Sheet, choices: Choices, problems: list[Problem]) -> Iterator[tuple[str, pd.DataFrame]]:
     """The sheet's tables, indexed by its own row numbers."""
-    grid, table = sheet.grid, choices.table
-    read = build_table(grid, TABLES[table], choices.header, choices.mapping, choices.doubts)
+    grid, table, crs = sheet.grid, choices.table, choices.crs or sheet.crs
+    read = build_table(grid, in_crs(TABLES[table], crs, grid), choices.header, choices.mapping, choices.doubts)
     frame = pd.DataFrame(read.columns, index=pd.Index(read.origin.rows))
-    found, crs = [*sheet.notes, *read.problems], choices.crs or sheet.crs
+    found = [*sheet.notes, *read.problems]
     if table == "corridors" and END_X in frame and "from" not in frame:
         found = [problem for problem in found if problem.column not in ("from", "to")]
         frame = _snapped(city, sheet, frame, crs)
@@ -86,6 +90,8 @@ def _read(city: City, sheet: Sheet, choices: Choices, problems: list[Problem]) -
         start, end = TABLES[table].key[-2:]
         back = frame.rename(columns={start: end, end: start})
         listed = pd.MultiIndex.from_frame(back[[start, end]]).isin(pd.MultiIndex.from_frame(frame[[start, end]]))
+        if choices.add:
+            listed |= pd.MultiIndex.from_frame(back[[start, end]]).isin(city[table].set_index([start, end]).index)
         frame = pd.concat([frame, back if table == "trips" else back[~listed]]).sort_index(kind="stable")
         problems.append(grid.problem("Each row was read as both directions.", severity="warning"))
     if choices.kind_column is None:
@@ -93,8 +99,55 @@ def _read(city: City, sheet: Sheet, choices: Choices, problems: list[Problem]) -
         return
     cells = cells_at(grid, (frame.index - 1).tolist(), choices.kind_column)
     kinds = np.array([table_of_kind(cell) or table for cell in cells])
+    for row, cell in zip(frame.index, cells, strict=True):
+        if not table_of_kind(cell):
+            message = f"{cell!r} is neither Regular nor Reserve, so this row went into {table}. Correct it if need be."
+            problems.append(grid.problem(message, row - 1, grid.rows[choices.header][choices.kind_column], "warning"))
     for kind in dict.fromkeys(kinds.tolist()):
         yield kind, frame[kinds == kind].dropna(axis=1, how="all")
+
+
+def _usable_trips(
+    city: City, kept: pd.DataFrame, frame: pd.DataFrame, sheet: Sheet, problems: list[Problem]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Travel data reaches beyond any set of zones and repeats its pairs: drop and add up, and say so."""
+    grid, ids = sheet.grid, city["zones"]["id"]
+    frame = frame.reindex(columns=list(dict.fromkeys([*frame, "trips", "ground_minutes"])))
+    known = frame["origin"].isin(ids) & frame["destination"].isin(ids)
+    if not known.any():
+        raise InputError(grid.problem("None of its zones is in the city. Import the zones first, or with it."))
+    if not known.all():
+        strangers = sorted({*frame.loc[~known, "origin"], *frame.loc[~known, "destination"]} - set(ids))
+        listed = ", ".join(map(repr, strangers[:5])) + (", …" if len(strangers) > 5 else "")
+        message = (
+            f"{round(frame.loc[~known, 'trips'].sum(), 2):,.10g} trips a day were dropped: zones {listed} are unknown."
+        )
+        problems.append(grid.problem(message, severity="warning"))
+    frame = frame[known]
+    both = pd.concat([kept, frame])
+    if not both.duplicated(["origin", "destination"]).any() or not (both["trips"] >= 0).all():
+        return frame, kept
+    problems.append(grid.problem("Rows for the same pair of zones were added up.", severity="warning"))
+    return frame[:0], sum_trips(both)
+
+
+def for_planning(imported: Imported, zone_count: int | None) -> Imported:
+    """After importing demand: merge the zones down, and propose sites if there are none."""
+    city, notes = imported.city, list(imported.notes)
+    had = city.row_counts.get("zones", 0)
+    count = zone_count or (USUAL_ZONES if "trips" in imported.tables else had)
+    if had > count:
+        city = merge_zones(city, count)
+        notes.append(Problem(f"{had:,} zones were merged into {len(city['zones'])}.", "zones", severity="warning"))
+    if "trips" in imported.tables:
+        if untimed := int((~(city["trips"]["ground_minutes"] > 0)).sum()):
+            message = f"{untimed:,} pairs have no ground time, which the planner will estimate from distance."
+            notes.append(Problem(message, "trips", severity="warning"))
+        if "sites" not in city and not city["zones"]["lat"].isna().any():
+            city = sites_at_zones(city)
+            message = f"There were none, so {len(city['sites'])} were put at the busiest zones. Check or replace them."
+            notes.append(Problem(message, "sites", severity="warning"))
+    return Imported(city, imported.tables, notes)
 
 
 def _by_id(city: City, table: str, frame: pd.DataFrame) -> pd.DataFrame:

@@ -4,15 +4,17 @@ import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
+import pandas as pd
+
 from uam_core.city import InputError, Problem
 from uam_core.io import limits, names
 from uam_core.io.archive import open_archive, read_member, refusing_damage
 from uam_core.io.delimited import read_delimited
-from uam_core.io.foreign import layers
-from uam_core.io.foreign.sheet import Sheet
+from uam_core.io.foreign import layers, records
+from uam_core.io.foreign.sheet import Sheet, sheet_of
 from uam_core.io.sheets import is_workbook, read_sheets
 
-SUFFIXES = ("csv", "tsv", "txt", "xlsx", "geojson", "json", "gpkg", "kml", "kmz", "zip", "gz")
+SUFFIXES = ("csv", "tsv", "txt", "xlsx", "geojson", "json", "gpkg", "kml", "kmz", "zip", "gz", "parquet")
 _SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 File = tuple[str, bytes]
 
@@ -23,11 +25,23 @@ def open_files(files: Iterable[File]) -> list[Sheet]:
     limits.check_unpacked(sum(len(data) for _, data in plain), plain[0][0] if plain else "")
     sheets: list[Sheet] = []
     problems = []
+    found: dict[str, list[pd.DataFrame]] = {}
     for name, data in plain:
         try:
-            sheets += _open(name, data, plain)
+            match None if name.casefold().endswith((*_SHAPEFILE, ".kml", "json")) else records.read_records(name, data):
+                case None:
+                    sheets += map(records.unfolded, _open(name, data, plain))
+                case "table", frame:
+                    sheets.append(sheet_of(name, list(map(str, frame)), frame.astype(object).to_numpy().tolist()))
+                case kind, frame:
+                    found.setdefault(kind, []).append(frame)
         except InputError as error:
             problems += error.problems
+    joined = {kind: pd.concat(frames) for kind, frames in found.items()}
+    if "rides" in joined:
+        sheets = records.taxi_sheets(joined["rides"].reset_index(drop=True), sheets)
+    if "jobs" in joined or "blocks" in joined:
+        sheets += records.lodes_sheets(joined.get("jobs"), joined.get("blocks"))
     sheets = [sheet for sheet in sheets if any(map(any, sheet.grid.rows))]
     if problems or not sheets:
         raise InputError(problems or f"There is no table or layer here. The kinds of file are: {', '.join(SUFFIXES)}.")

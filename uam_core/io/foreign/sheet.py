@@ -7,7 +7,8 @@ from typing import Any
 
 from uam_core.city import Problem
 from uam_core.io import limits
-from uam_core.io.grid import Grid, Number
+from uam_core.io.escapes import escape
+from uam_core.io.grid import SPACES, Grid, Number
 
 X, Y, END_X, END_Y = SHAPE_COLUMNS = ("shape x", "shape y", "shape end x", "shape end y")
 """The columns that a layer's shapes become: a point, or the two ends of a line."""
@@ -27,7 +28,7 @@ def sheet_of(
     """Typed values, as if they were a workbook's."""
     cells = [list(header), *([_cell(value) for value in row] for row in rows)]
     limits.check_table(len(cells), len(cells) * len(header), file)
-    return Sheet(Grid(file, cells), crs, notes)
+    return Sheet(Grid(file, cells, only_data=True), crs, notes)
 
 
 def _cell(value: Any) -> str:
@@ -35,4 +36,4 @@ def _cell(value: Any) -> str:
         return (
             "" if value != value else Number(repr(value).removesuffix(".0"), value if abs(value) < 1e300 else math.inf)
         )
-    return "" if value is None else str(value).strip()
+    return "" if value is None else escape(str(value).strip(SPACES))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from uam_core.city import City, generate
+from uam_core.city import City, demand, generate
 from uam_core.health import aircraft_of
 from uam_core.solving.aircraft import Aircraft, with_flight_times
 from uam_core.ui import session
@@ -42,6 +42,25 @@ def panel(city: City) -> None:
         st.markdown("**Capacities**")
         st.caption("Empty ones get the city's middle value, or 8 for a vertiport and 6 for a corridor.")
         session.edit_button("Fill in capacities", generate.capacities)
+    if "zones" in city:
+        _demand_panel()
+
+
+def _demand_panel() -> None:
+    first, second, third = st.columns(3, border=True)
+    with first:
+        st.markdown("**Zones**")
+        count = st.number_input("Merge down to", 2, value=50)
+        session.edit_button("Merge zones", lambda city: demand.merge_zones(city, count))
+    with second:
+        st.markdown("**Made-up trips**")
+        rate = st.number_input("Trips a person a day", 0.001, 10.0, 0.15, 0.05, "%g", help="Those that might be flown.")
+        reach = st.number_input("Usual reach (km)", 1.0, value=20.0, step=5.0, format="%g")
+        session.edit_button("Replace trips by a gravity model", lambda city: demand.gravity(city, rate, reach))
+    with third:
+        st.markdown("**Sites where the trips are**")
+        more = st.number_input("Sites to add", 1, 200, 24)
+        session.edit_button("Add sites at the busiest zones", lambda city: demand.sites_at_zones(city, more))
 
 
 def _set_aircraft(name: str, key: str) -> None:

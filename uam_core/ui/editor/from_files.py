@@ -8,7 +8,7 @@ import streamlit as st
 from uam_core.city import City, InputError
 from uam_core.city.tables import TABLES
 from uam_core.io import limits
-from uam_core.io.foreign.apply import Imported, apply
+from uam_core.io.foreign.apply import USUAL_ZONES, Imported, apply, for_planning
 from uam_core.io.foreign.choices import PLACES, Choices, guess, headers
 from uam_core.io.foreign.files import SUFFIXES, open_files
 from uam_core.io.foreign.sheet import Sheet
@@ -23,7 +23,7 @@ def panel(city: City) -> None:
     round_ = st.session_state.setdefault("imports", 0)
     left, right = st.columns([3, 2])
     uploads = left.file_uploader(
-        "Tables or map files", SUFFIXES, accept_multiple_files=True, key=f"import-files:{round_}",
+        "Tables, map files, LODES or taxi records", SUFFIXES, accept_multiple_files=True, key=f"import-files:{round_}",
         help=f"A shapefile goes in a zip. At most {limits.FILE_BYTES // 10**6} MB and {limits.ROWS:,} rows each.",
     )  # fmt: skip
     pasted = right.text_area("Or paste rows from a spreadsheet, with their header", key=f"import-text:{round_}")
@@ -42,9 +42,13 @@ def panel(city: City) -> None:
             st.session_state["import-sheets"] = token, [(sheet, guess(sheet)) for sheet in opened]
         guesses = st.session_state["import-sheets"][1]
         sheets = [(s, _choose(s, guessed, f"import:{token}:{n}")) for n, (s, guessed) in enumerate(guesses)]
-        is_new = st.radio("Put it in", ("A new city", "This city"), index=1, horizontal=True) == "A new city"
+        row = st.container(horizontal=True)
+        is_new = row.radio("Put it in", ("A new city", "This city"), index=1, horizontal=True) == "A new city"
+        has_trips = any(choices.table == "trips" for _, choices in sheets)
+        zones = row.number_input("Merge the zones down to", 2, value=USUAL_ZONES, width=200) if has_trips else None
         name = files[0][0].partition(".")[0] if files else "New city"
-        imported = apply(City(name) if is_new else city, sheets)
+        with st.spinner("Checking"):
+            imported = for_planning(apply(City(name) if is_new else city, sheets), zones)
     except InputError as error:
         list_problems(error.problems, "This cannot be imported yet. Nothing has been changed.")
         return

@@ -1,0 +1,17 @@
+from playwright.sync_api import expect
+
+NAMES = ["{{ 7*7 }}", "<b>x</b>"]
+
+
+def test_pasted_rows_with_a_corrected_mapping_become_a_city(tab):
+    tab.open("network_editor?city=milwaukee").show_tab("Import")
+    box = tab.page.get_by_role("textbox", name="Or paste rows")
+    box.fill(f"Called\tlat\tlon\n{NAMES[0]}\t48.2\t11.5\n{NAMES[1]}\t48.1\t11.6\n")
+    box.press("Control+Enter")
+    expect(tab.button("Import")).to_be_visible()
+    tab.settle()
+    tab.choose("Name", "Called")
+    tab.text("A new city").click()
+    tab.settle()
+    tab.button("Import").click()
+    expect(tab.drawn("label")).to_contain_text(NAMES)

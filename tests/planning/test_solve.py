@@ -1,0 +1,126 @@
+from itertools import combinations
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.markets import market
+from tests.planning.cases import exhaustive, tiny
+from uam_core import InputError, NoPlan, backup, planning
+from uam_core.city import check
+from uam_core.planning import Settings
+from uam_core.planning.compare import p_median
+from uam_core.planning.market import prepare
+
+
+@pytest.mark.parametrize("demand", ["dro", "mnl"])
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**6))
+def test_exhaustive_search_never_beats_the_bound(demand, seed):
+    city, chosen = tiny(seed, demand)
+    plan, best = planning.solve(city, chosen.replace(gap=0.001)), exhaustive(city, chosen)
+    assert plan.status in ("optimal", "within_gap")
+    assert best <= plan.bound + 1e-3
+    assert plan.profit >= best / 1.001 - 1e-3
+
+
+@pytest.mark.parametrize(("demand", "seed"), [("dro", 1), ("dro", 2), ("mnl", 1), ("mnl", 2)])
+def test_the_two_methods_agree(demand, seed):
+    city, chosen = tiny(seed, demand)
+    flows, shares = (planning.solve(city, chosen.replace(method=method)) for method in ("flows", "shares"))
+    assert flows.profit > 0
+    assert max(flows.gap, shares.gap) <= 0.01
+    assert flows.profit <= shares.bound + 1e-3
+    assert shares.profit <= flows.bound + 1e-3
+
+
+@pytest.fixture(scope="module")
+def free():
+    city = market(20, 8, seed=2)
+    return city, planning.solve(city)
+
+
+def test_conditions_hold_and_only_cost_profit(free):
+    city, best = free
+    used, unused = next(iter(best.pads)), next(site for site in city["sites"]["id"] if site not in best.pads)
+    cases = {"vertiports": 3, "force_out": [used], "force_in": [unused], "capital_budget": 100_000}
+    plans = {name: planning.solve(city, Settings(**{name: value})) for name, value in cases.items()}
+    assert all(0 < plan.profit <= best.bound and plan.gap <= 0.01 for plan in plans.values())
+    assert len(plans["vertiports"].pads) == 3
+    assert used not in plans["force_out"].pads
+    assert unused in plans["force_in"].pads
+    assert -sum(plans["capital_budget"].accounts[cost] for cost in ("aircraft", "vertiports")) <= 100_000
+
+
+def test_judging_the_best_network_gives_its_profit(free):
+    city, best = free
+    judged = planning.solve(city, Settings(build=best.pads))
+    assert (judged.pads, judged.profit) == (best.pads, pytest.approx(best.profit, rel=0.01))
+    with pytest.raises(InputError, match="2 pads are too few"):
+        planning.solve(city, Settings(build="S1=2,S2=30"))
+
+
+@pytest.mark.parametrize("rule", ["p-median", "fixed-mean", "fixed-own"])
+def test_no_benchmark_beats_the_bound(free, rule):
+    city, best = free
+    rival = planning.solve(city, Settings(sites_by=rule, time_limit=9))
+    assert rival.pads
+    assert rival.profit <= best.bound
+
+
+def test_p_median_against_every_choice(free):
+    m = prepare(free[0], Settings())
+
+    def minutes(sites):
+        nearest = m.ride_minutes[:, [m.sites.index(site) for site in sites]].min(axis=1)
+        return m.demand @ (nearest[m.origin] + nearest[m.destination])
+
+    assert minutes(p_median(m, 3, 30)) == pytest.approx(min(map(minutes, combinations(m.sites, 3))))
+
+
+def test_when_nothing_pays_it_says_what_would(free):
+    plan = planning.solve(free[0], Settings(demand_scale=0.05))
+    assert (plan.pads, plan.profit, plan.status) == ({}, 0, "optimal")
+    assert any("times the demand, a network earns" in note for note in plan.notes)
+    assert planning.solve(free[0], Settings(demand_scale=0)).notes[0].startswith("There are no trips")
+
+
+@pytest.mark.parametrize(
+    "chosen", [{"vertiports": 9}, {"vertiports": 1, "force_in": "S1,S2"}, {"vertiports": 2, "capital_budget": 9}]
+)
+def test_impossible_conditions_are_explained(free, chosen):
+    with pytest.raises(NoPlan, match="asked for"):
+        planning.solve(free[0], Settings(**chosen))
+
+
+def test_without_pooling_nobody_waits(free):
+    plan = planning.solve(
+        free[0],
+        Settings(passengers_per_flight=1, flight_cost_base=10, flight_cost_per_km=0.2, vertiport_cost=1000, gap=0.05),
+    )
+    assert plan.profit > 0
+    assert plan.flows["wait_minutes"].max() == 0
+
+
+def test_a_search_cut_short_holds_a_plan_and_a_true_bound():
+    city, seen = market(40, 15, seed=1), []
+    best = planning.solve(city, on_progress=seen.append)
+    short = planning.solve(city, Settings(time_limit=0.001))
+    assert short.status == "time_limit"
+    assert seen
+    assert all(plan.profit <= best.bound and best.profit <= plan.bound for plan in (short, *seen))
+
+
+def test_a_plan_becomes_a_network_that_carries_it(free):
+    city, plan = free
+    adopted = plan.apply_to(city)
+    assert check(adopted) == []
+    assert adopted["vertiports"].set_index("id")["pads"].to_dict() == plan.pads
+    assert backup.solve(adopted).nominal_throughput >= plan.flows[["flights", "repositioning"]].sum().sum()
+
+
+def test_every_sample_has_a_profitable_plan(sample):
+    plan = planning.solve(sample, Settings(time_limit=4))
+    assert sample.row_counts["zones"] >= 40
+    assert plan.profit > 0
+    assert len(plan.pads) >= 3
