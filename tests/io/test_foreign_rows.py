@@ -4,6 +4,7 @@ import pytest
 
 from tests.io.test_foreign import PORTS, imported
 from uam_core import InputError
+from uam_core.io.archive import pack
 
 
 @pytest.mark.parametrize("text", ['x,y\n"690,400","5,334,900"\n', "x (m);y (m)\n690.400;5.334.900,0\n"])
@@ -30,3 +31,10 @@ def test_adding_the_way_back_leaves_the_way_there():
     city = imported({"a.csv": PORTS, "b.csv": "from,to,capacity\nNorth,South,4\n"}, two_way=False).city
     corridors = imported({"c.csv": "from,to,capacity\nSouth,North,6\n"}, city, add=True).city["corridors"]
     assert corridors[["from", "capacity"]].to_numpy().tolist() == [["North", 4], ["South", 6]]
+
+
+def test_what_an_archive_holds_unread_is_reported_and_an_empty_file_is_named():
+    result = imported({"a.zip": pack({"a.csv": PORTS.encode(), "b.txt": b"from,to\nNorth,South\n"})})
+    assert "a.zip, b.txt: This was left in its archive" in str(result.notes[0])
+    with pytest.raises(InputError, match=r"blank.*There is no table"):
+        imported({"blank.csv": ""})

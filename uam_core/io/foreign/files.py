@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -21,7 +22,8 @@ File = tuple[str, bytes]
 
 def open_files(files: Iterable[File]) -> list[Sheet]:
     """Every table and layer in these (name, contents) pairs. Raises with the problems of all that fail."""
-    plain = [inner for file in files for inner in _unpacked(*file)]
+    given, skipped = list(files), list[Problem]()
+    plain = [inner for file in given for inner in _unpacked(*file, skipped)]
     limits.check_unpacked(sum(len(data) for _, data in plain), plain[0][0] if plain else "")
     sheets: list[Sheet] = []
     problems = []
@@ -43,12 +45,15 @@ def open_files(files: Iterable[File]) -> list[Sheet]:
     if "jobs" in joined or "blocks" in joined:
         sheets += records.lodes_sheets(joined.get("jobs"), joined.get("blocks"))
     sheets = [sheet for sheet in sheets if any(map(any, sheet.grid.rows))]
-    if problems or not sheets:
-        raise InputError(problems or f"There is no table or layer here. The kinds of file are: {', '.join(SUFFIXES)}.")
-    return sheets
+    if problems:
+        raise InputError(problems)
+    if not sheets:
+        message = f"There is no table or layer here. The kinds of file are: {', '.join(SUFFIXES)}."
+        raise InputError([*skipped, Problem(message, file=", ".join(name for name, _ in given))])
+    return [replace(sheets[0], notes=[*sheets[0].notes, *skipped]), *sheets[1:]]
 
 
-def _unpacked(name: str, data: bytes) -> Iterator[File]:
+def _unpacked(name: str, data: bytes, skipped: list[Problem]) -> Iterator[File]:
     """The file itself, or what a gzip or a zip of several holds. Nothing is written to disk."""
     limits.check_file(len(data), name)
     if data.startswith(b"\x1f\x8b"):
@@ -67,8 +72,13 @@ def _unpacked(name: str, data: bytes) -> Iterator[File]:
         for member in archive.infolist():
             inside = member.filename
             is_ours = PurePosixPath(inside).name == names.BASEMAP_FILE
-            if inside.casefold().endswith(wanted) and not names.is_clutter(inside) and not is_ours:
+            if names.is_clutter(inside) or is_ours:
+                continue
+            if inside.casefold().endswith(wanted):
                 yield f"{name}, {inside}", read_member(archive, member)
+            elif inside.casefold().rpartition(".")[2] in (*SUFFIXES, "xls"):
+                message = "This was left in its archive. If it holds a table, unpack it and import it."
+                skipped.append(Problem(message, file=f"{name}, {inside}", severity="warning"))
     else:
         yield name, data
 
