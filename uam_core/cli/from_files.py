@@ -27,8 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--crs", default="", help="the coordinate system, such as EPSG:32632")
     add("--swap", action="store_true", help="latitude and longitude are in each other's columns")
     add("--two-way", action=argparse.BooleanOptionalAction, help="whether each row stands for both directions")
+    add("--one-way", dest="two_way", action="store_false", default=None, help="the same as --no-two-way")
     add("--add", action="store_true", help="add to the city's tables instead of replacing them")
     add("--zones", type=int, metavar="N", help=f"merge zones down to this many; with trips, {USUAL_ZONES} by default")
+    add("--preview", action="store_true", help="save nothing, even with --out")
     add("--overwrite", action="store_true", help="replace a city that is already at --out")
     add_json(parser)
     parser.set_defaults(run=_run)
@@ -64,15 +66,17 @@ def _run(arguments: argparse.Namespace) -> int:
             print(f"{entry['file']} → {entry['table'] or 'no table'}")
             print(*(f"  {name} ← {headers(sheet, choices)[at]}" for name, at in choices.mapping.items()), sep="\n")
     imported = for_planning(apply(city.replace(name=arguments.name or city.name), sheets), arguments.zones)
-    if arguments.out:
-        save_city(imported.city, arguments.out, overwrite=arguments.overwrite)
+    out = None if arguments.preview else arguments.out
+    if out:
+        save_city(imported.city, out, overwrite=arguments.overwrite)
     if arguments.json:
         notes = [problem_dict(note) for note in imported.notes]
-        print_json({"out": arguments.out, "tables": imported.city.row_counts, "read": read, "notes": notes})
+        print_json({"out": out, "tables": imported.city.row_counts, "read": read, "notes": notes})
         return DONE
     for table in imported.tables:
         frame = imported.city[table].replace("", None).dropna(axis=1, how="all")
         print(f"\n{table}: {counted(len(frame), 'row')}\n{frame.head(3).iloc[:, :8].to_string(index=False)}")
     print("", *(f"Note: {note}" for note in imported.notes), sep="\n")
-    print(f"Saved as {arguments.out}." if arguments.out else "This was a preview. Add --out to save the city.")
+    how = "Give --out without --preview" if arguments.preview else "Add --out"
+    print(f"Saved as {out}." if out else f"This was a preview. {how} to save the city.")
     return DONE
