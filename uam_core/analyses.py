@@ -25,6 +25,7 @@ _ALL = (
     Analysis("planning", "plan", "Vertiport planner", "Where should vertiports go, and what do they earn?",
              "vertiport_planner"),
     Analysis("backup", "backup", "Backup design", "Where should backup vertiports go?", "backup_design"),
+    Analysis("schedule", "verify", "Schedule verifier", "Does the schedule survive a closure?", "schedule_verifier"),
 )  # fmt: skip
 
 ANALYSES = {analysis.name: analysis for analysis in _ALL}

@@ -53,6 +53,8 @@ class Recipe:
     optional_sites: dict[str, Anchor]
     skipped_towns: tuple[str, ...] = ()
     zone_county: str = ""
+    route_count: int = 0
+    flights_an_hour: int = 35
     seed: int = 1
 
 

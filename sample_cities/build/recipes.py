@@ -15,6 +15,7 @@ LARGE_MARKET = {"time_saving": 0.35, "ground_kmh": 40, "vertiport_cost": 8000, "
 
 MILWAUKEE = Recipe(
     slug="milwaukee",
+    flights_an_hour=20,
     name="Milwaukee",
     about=(
         "A star: six vertiports, each linked only to downtown. The places and the base map are real. "
@@ -158,6 +159,7 @@ DALLAS_FORT_WORTH = Recipe(
 
 SEATTLE = Recipe(
     slug="seattle",
+    flights_an_hour=14,
     name="Seattle",
     about=(
         "Thirteen airports around Puget Sound serve as vertiports, each with at least three corridors. "
@@ -216,6 +218,7 @@ SEATTLE = Recipe(
 
 AUSTIN = Recipe(
     slug="austin",
+    route_count=200,
     zone_county="48453",
     name="Austin",
     about=(

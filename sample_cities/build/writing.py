@@ -8,9 +8,7 @@ from uam_core import save_city
 from .model import Sample
 
 CREDIT = "© OpenStreetMap contributors · GeoNames · US Census Bureau"
-ABOUT_DEMAND = (
-    "The zones' people, incomes and shares of businesses are real; the trips, and every price and cost, are assumed."
-)
+ABOUT_DEMAND = "The zones' people, incomes and businesses are real. All demand, traffic, weather and costs are assumed."
 
 
 def write(sample: Sample, folder: Path) -> None:

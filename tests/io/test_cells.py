@@ -143,8 +143,8 @@ def test_workbook_cells(read_book):
 
 
 def test_times_on_two_dates(read_csv):
-    _, (problem,) = read_csv("flights", "id,route,departure\nA,R,2030-01-02 23:00\nB,R,2030-01-03 01:00")
-    assert (problem.row, "25:10" in problem.message) == (3, True)
+    table, problems = read_csv("flights", "id,route,departure\nA,R,2030-01-02 23:00\nB,R,2030-01-03 01:00")
+    assert (list(table["departure"]), list(problems)) == ([1380, 1500], [])
 
 
 def test_formula_without_a_result(read_book):

@@ -200,6 +200,12 @@ def _flyable_routes(city: City, table: str) -> Iterator[Problem]:
                 yield city.problem(message, table, position, "stops")
 
 
+def _routed_flights(city: City, table: str) -> Iterator[Problem]:
+    frame = city[table]
+    adrift = (frame["route"] == "") & ((frame["origin"] == "") | (frame["destination"] == ""))
+    yield from _flag(city, table, "route", adrift, "Give this flight a route, or an origin and a destination.")
+
+
 _RULES: dict[str, tuple[Callable[[City, str], Iterator[Problem]], ...]] = {
     "vertiports": (_whole_positions,),
     "sites": (_whole_positions,),
@@ -209,4 +215,5 @@ _RULES: dict[str, tuple[Callable[[City, str], Iterator[Problem]], ...]] = {
     "passengers": (_two_ends,),
     "disruptions": (_known_elements,),
     "routes": (_flyable_routes,),
+    "flights": (_routed_flights,),
 }

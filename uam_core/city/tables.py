@@ -49,7 +49,7 @@ class Table:
 
 
 def _id(thing: str) -> Column:
-    names = (
+    names: tuple[str, ...] = (
         "code",
         "index",
         "no",
@@ -62,6 +62,7 @@ def _id(thing: str) -> Column:
         "geoid",
         "location id",
     )
+    names += ("flight", "flight no", "flight number") if thing == "flight" else ()
     return Column("id", "id", "Id", f"A short unique code for the {thing}.", required=True, synonyms=names)
 
 
@@ -109,6 +110,8 @@ _ALL = (
         *_place("vertiport"),
         _amount("capacity", "Capacity", "movements an hour", "Arrivals plus departures.", "cap"),
         _count("pads", "Pads", "aircraft", "Aircraft on the ground at once. Empty: unlimited.", 0, "stands"),
+        _amount("dwell_minutes", "Dwell", "minutes", "On a pad after each landing. Empty: the verifier's setting.",
+                "turnaround"),
     )),
     Table("corridors", "Corridors", "Where aircraft may fly. One row a direction.", ("from", "to"), (
         _link("from", "vertiports", "The vertiport where the corridor starts.", *_STARTS),
@@ -165,9 +168,13 @@ _ALL = (
     )),
     Table("flights", "Flights", "One day's schedule.", ("id",), (
         _id("flight"),
-        _link("route", "routes", "The route flown.", "route id"),
+        Column("route", "id", "Route", "The route flown.", refers_to="routes", synonyms=("route id",)),
         Column("departure", "clock", "Departure", "Minutes after midnight, or a clock time.", "minutes",
                minimum=0, synonyms=("departure time", "dep", "time", "std", "etd")),
+        Column("origin", "id", "Origin", "With no route: where the shortest one starts.", refers_to="vertiports",
+               synonyms=_STARTS),
+        Column("destination", "id", "Destination", "With no route: where it ends.", refers_to="vertiports",
+               synonyms=_ENDS),
     )),
     Table("zones", "Zones", "Demand zones; also the communities of fair routing.", ("id",), (
         *_place("zone"),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from uam_core.city.tables import Column
-from uam_core.io import notation, units
+from uam_core.io import days, notation, units
 from uam_core.io.escapes import KEEP
 from uam_core.io.grid import Number, quoted
 
@@ -15,7 +15,6 @@ _NOT_PLAIN = {point: re.compile(rf"[^0-9eE+\-{point}]") for point in (".", ",", 
 _SHAPE = str.maketrans("23456789", "11111111")
 _DIGITS = re.compile(r"[\d.,]*\d")
 _NOTHING = {"", KEEP, "-", "--", "—", "na", "n/a", "n.a.", "nan", "null", "none", "\\n"}
-_DATED = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4})[T ](.*)")
 _CURRENCY = re.compile(r"^[$€£¥] ?| ?[$€£¥]$")
 _MINUTES = re.compile(r" ?min(ute)?s?\.?$", re.IGNORECASE)
 _ANGLES = {"latitude": "NS", "longitude": "EW"}
@@ -53,13 +52,12 @@ def to_numbers(
     values = np.full(len(cells), math.nan)
     faults: dict[int, str] = {}
     seen: dict[str, float] = {}
-    dates: list[str] = []
     for position, cell in enumerate(cells):
         try:
             if isinstance(cell, Number) and not padded and (units.is_share(column) or "%" not in cell):
                 value = cell.value
             elif (value := seen.get(cell, math.inf)) == math.inf:
-                value = seen[cell] = _value(notation.tidy(cell), column, point, dates)
+                value = seen[cell] = _value(notation.tidy(cell), column, point)
             values[position] = notation.from_percent(value) if percent and "%" not in cell else value
         except ValueError as error:
             faults[position] = f"{quoted(cell)} {error}"
@@ -85,7 +83,7 @@ def _proven_marks(column: Column, cells: Sequence[str]) -> set[str]:
     return marks
 
 
-def _value(text: str, column: Column, point: str, dates: list[str]) -> float:
+def _value(text: str, column: Column, point: str) -> float:
     if text.casefold() in _NOTHING:
         return math.nan
     if text in ("inf", "-inf"):
@@ -101,7 +99,7 @@ def _value(text: str, column: Column, point: str, dates: list[str]) -> float:
         return notation.angle(text, _ANGLES[column.kind])
     if text.endswith("%") and units.is_share(column):
         return notation.from_percent(notation.number(text[:-1].strip(), point))
-    if column.kind == "clock" and (minutes := _time_of_day(text, dates)) is not None:
+    if column.kind == "clock" and (minutes := _time_of_day(text)) is not None:
         return minutes
     if column.unit == "minutes":
         if text.count(":") == 2 and (minutes := notation.clock(text)) is not None:
@@ -112,13 +110,12 @@ def _value(text: str, column: Column, point: str, dates: list[str]) -> float:
     return notation.number(_CURRENCY.sub("", text) if column.name == "cost" else text, point)
 
 
-def _time_of_day(text: str, dates: list[str]) -> float | None:
-    """`dates` collects the column's dates: a schedule is of one day."""
-    if dated := _DATED.fullmatch(text):
-        dates += [] if dates else [dated[1]]
-        if dated[1] != dates[0]:
-            raise ValueError(f"is not on {dates[0]}. Give one day's times; 25:10 is after the next midnight.")
-        text = dated[2]
+def _time_of_day(text: str) -> float | None:
+    """Any date is left for `days.add_days`, which sees the whole column."""
+    if dated := days.DATED.fullmatch(text):
+        text = dated[2] or "0:00"
+    if ":" in text and (later := days.NEXT_DAY.search(text)):
+        return (_time_of_day(text[: later.start()]) or 0) + 1440 * int(later[1])
     if re.fullmatch(r"0\d{3}", text):
         raise ValueError(f"could be a clock time or minutes. Write {text[:2]}:{text[2:]}, or {int(text)}.")
     minutes = notation.clock(text)

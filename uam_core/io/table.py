@@ -9,12 +9,12 @@ from uam_core.city import InputError, Problem
 from uam_core.city.checks import MOST_OF_A_KIND
 from uam_core.city.problems import Origin
 from uam_core.city.tables import LIST_SEPARATOR, Table
-from uam_core.io import units
+from uam_core.io import days, units
 from uam_core.io.body import cells_at, find_rows, own_columns
 from uam_core.io.cells import decimal_marks, to_numbers
 from uam_core.io.escapes import restore
 from uam_core.io.grid import Grid, Uncalculated, quoted
-from uam_core.io.header import find_header, guess_mapping, split_unit
+from uam_core.io.header import find_header, guess_mapping, key, split_unit
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,13 @@ def build_table(
             problems.append(grid.problem(conflict, header, name))
         columns[name], faults = to_numbers(texts, numeric[name], points[name], unit)
         problems += [grid.problem(text, indices[at], name) for at, text in islice(faults.items(), MOST_OF_A_KIND)]
+        if numeric[name].kind == "clock" and not faults:
+            dates = next((cells[other] for other in own if key(other) in days.DATE_HEADERS), [])
+            try:
+                columns[name], doubt = days.add_days(columns[name], texts, dates)
+                problems += [grid.problem(doubt, None, name, "warning")] if doubt else []
+            except ValueError as error:
+                problems.append(grid.problem(str(error), None, name))
 
     for column in table.columns:
         if column.required and column.name not in mapping and indices:

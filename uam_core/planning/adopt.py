@@ -31,4 +31,5 @@ def adopt(city: City, vertiports: pd.DataFrame, flows: pd.DataFrame) -> City:
     )
     # Backups are sized in movements an hour too, so they must grow with the network to matter.
     small = float(f"{max(1, np.median(capacity) / 8):.1g}")
+    city = city.with_settings("schedule", backup_pad_capacity=small)
     return city.with_settings("backup", sizes={f"{small:g}": 4, f"{2 * small:g}": 6})

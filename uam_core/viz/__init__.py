@@ -3,5 +3,6 @@
 from uam_core.viz.backup import backup_map
 from uam_core.viz.city import city_map
 from uam_core.viz.planning import plan_map
+from uam_core.viz.schedule import closure_map
 
-__all__ = ["backup_map", "city_map", "plan_map"]
+__all__ = ["backup_map", "city_map", "closure_map", "plan_map"]

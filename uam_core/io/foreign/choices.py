@@ -74,6 +74,7 @@ def guess(sheet: Sheet, table: str = "") -> Choices:
         definition, found = TABLES[choices.table], set(choices.mapping)
         needed = {c.name for c in definition.columns if c.required and c.name != "id"}
         needed |= {"lat", "lon"} if choices.table in PLACES else set()
+        needed |= {"departure"} if choices.table == "flights" else set()
         is_lines = END_X in sheet.grid.rows[0] and choices.table == "corridors"
         if not (is_lines or needed <= found) or (END_X in sheet.grid.rows[0] and choices.table in PLACES):
             return 0
