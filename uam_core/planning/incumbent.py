@@ -1,5 +1,7 @@
 """The best plan so far, and the ways of looking for a better one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from uam_core.planning import branching
@@ -7,11 +9,11 @@ from uam_core.planning.conservative import make_plan
 from uam_core.planning.decision import Decision
 from uam_core.planning.guess import CLOSED, Guesser
 from uam_core.planning.market import Market, least_network
-from uam_core.planning.paths import Paths
-from uam_core.planning.relaxed import Point, Relaxed
+from uam_core.planning.paths import NO_OD, Paths
+from uam_core.planning.relaxed import Iterate, Point, Priced, Relaxed, Scope
 from uam_core.solving.clock import Clock
 
-_ROUNDING_SHARE = 0.15
+_ROUNDING_SHARE, _SETTLING_SHARE = 0.15, 0.25
 
 
 class Incumbent:
@@ -19,11 +21,16 @@ class Incumbent:
         self._market, self._paths, self._clock = market, paths, clock
         self._guesser = Guesser(market, paths)
         self._tried: set[bytes] = set()
-        self._rounding_seconds = 0.0
+        self._rounding_seconds = self._settling_seconds = 0.0
         self.profit, self.decision = -np.inf, Decision()
         self.levels = np.zeros_like(market.level_allowed)
         """The plan's sites and levels, as a mask."""
         self.on_change = lambda: None
+
+    @property
+    def cutoff(self) -> float:
+        """A region whose bound is at most this is within the gap."""
+        return self.profit + 0.999 * max(self._market.settings.gap, 5e-7) * abs(self.profit) + 1e-10
 
     def start(self) -> None:
         """The cheapest network that meets the conditions, flying nobody; then a guess."""
@@ -42,15 +49,15 @@ class Incumbent:
         for network in starts[:3]:
             self._plan_for(guesser.improve(network, Clock(clock.left / 2)), dives=0)
 
-    def round(self, model: Relaxed, point: Point, allowed: np.ndarray) -> None:
-        """Round a solution's sites and plan for that network, as long as this takes a small part of the time."""
-        market, net, started = self._market, model.network, self._clock.elapsed
+    def round(self, levels: np.ndarray, allowed: np.ndarray) -> None:
+        """Round a solution's levels and plan for that network, as long as this takes a small part of the time."""
+        market, started = self._market, self._clock.elapsed
         if self._rounding_seconds > _ROUNDING_SHARE * started + 0.2:
             return
-        opened = point.choices[net.open]
+        opened = levels.sum(axis=1)
         sites = np.argsort(-opened, kind="stable")[: round(opened.sum())]
         # The level whose idle aircraft are nearest to those that the fractions hold.
-        idle = np.maximum(point.choices[net.level[sites]] @ market.idle, 1e-9) / np.maximum(opened[sites], 1e-9)
+        idle = np.maximum(levels[sites] @ market.idle, 1e-9) / np.maximum(opened[sites], 1e-9)
         network = np.full(len(opened), CLOSED)
         network[sites] = np.where(allowed[sites], np.abs(np.log(market.idle / idle[:, None])), np.inf).argmin(axis=1)
         usual = self._guesser.estimate(np.where(self.levels.any(axis=1), self.levels.argmax(axis=1), CLOSED))
@@ -59,13 +66,51 @@ class Incumbent:
                 self._plan_for(trial)
         self._rounding_seconds += self._clock.elapsed - started
 
+    def settle(self, model: Priced, scope: Scope, at: Iterate) -> None:
+        """Make a plan of an iterate, as long as this takes a small part of the time."""
+        paths, started = model.paths, self._clock.elapsed
+        if self._settling_seconds > _SETTLING_SHARE * started:
+            return
+        if settled := self._settled(model, scope, at):
+            levels, at = settled
+            use = model.use(at)
+            self._offer(paths, levels, model.passengers(at) * (use > branching.SLIGHT), at.profit)
+            self._dive(paths.only(paths.offered_by(levels) & (use > 1e-3)), levels, 6)
+        self._settling_seconds += self._clock.elapsed - started
+
+    def _settled(self, model: Priced, scope: Scope, at: Iterate) -> tuple[np.ndarray, Iterate] | None:
+        """Decide the sites, then hold split ods to their busiest paths, a few at a time. None if that loses hope."""
+        od = model.paths.od - NO_OD
+        for _ in range(30):
+            scope = replace(scope, options=_rounded(model.mix(at), scope.options))
+            is_decided = scope.options.sum() == len(scope.options)
+            for count in range(10):
+                bounds, at = model.advance(scope, at)
+                if bounds.max() <= self.profit or not self._clock.left:
+                    return None
+                if count > 1 and abs(bounds.max() - at.profit) < (0.001 if is_decided else 0.005) * abs(at.profit):
+                    break
+            if is_decided:
+                passengers, (over, busiest) = model.passengers(at), np.zeros((2, od.max() + 1))
+                np.maximum.at(over, od, branching.overstated_by_splits(model, at))
+                np.maximum.at(busiest, od, passengers)
+                if over.sum() <= 0.003 * abs(at.profit):
+                    break
+                order = np.argsort(-over)
+                held = order[: 1 + np.searchsorted(over[order].cumsum(), 0.3 * over.sum())]
+                scope = replace(scope, paths=scope.paths & ~(np.isin(od, held) & (passengers < busiest[od])))
+        return (scope.options[:, 1:], at) if is_decided else None
+
     def _plan_for(self, network: np.ndarray, dives: int = 3) -> None:
-        """One short dive in a small relaxed model of this network alone."""
         levels = network[:, None] == np.arange(len(self._market.levels))
         if network.tobytes() in self._tried or (self._market.forced & (network == CLOSED)).any():
             return
         self._tried.add(network.tobytes())
-        model = Relaxed(self._market, self._paths.among(levels), levels, levels.any(axis=1))
+        self._dive(self._paths.among(levels), levels, dives)
+
+    def _dive(self, paths: Paths, levels: np.ndarray, dives: int) -> None:
+        """One short dive in a small relaxed model of these paths and this network alone."""
+        model = Relaxed(self._market, paths, levels, levels.sum(axis=1) > 0)
         region, before = model.whole, np.inf
         while isinstance(point := model.solve(region, self.profit, self._clock.left), Point):
             slack = 0.003 * abs(point.profit)
@@ -98,3 +143,12 @@ class Incumbent:
             if plan and plan[0] > self.profit:
                 (self.profit, self.decision), self.levels = plan, levels
                 self.on_change()
+
+
+def _rounded(mix: np.ndarray, options: np.ndarray) -> np.ndarray:
+    """These options, with the sites decided that are nearly whole, and the nearer half of the others."""
+    mix = np.where(options, mix, -1)
+    largest = mix.max(axis=1)
+    is_split = largest < branching.NEARLY_WHOLE
+    enough = np.median(largest[is_split]) if is_split.any() else 0
+    return np.where((largest >= enough)[:, None], np.arange(mix.shape[1]) == mix.argmax(axis=1)[:, None], options)

@@ -1,10 +1,11 @@
-"""The part of the model that every LP and MILP of the flows method shares: sites, fleet and aircraft flows."""
+"""The parts that the models of the flows method share: sites, fleet and aircraft flows; and links."""
 
 from typing import Any
 
 import numpy as np
 
 from uam_core.planning.market import Market
+from uam_core.planning.paths import NO_OD, Paths
 from uam_core.solving.matrix import Matrix
 
 UNIT = 1000
@@ -36,6 +37,8 @@ class NetworkPart:
         rows = m.rows((count, levels), upper=0)[:, :, None]
         m.set(rows, self.level[:, None, :], np.triu(np.ones((levels, levels))))
         m.set(rows, self.size[:, None, :], -1.0 * market.supports.T)
+        self.site_rows = m.height
+        """The rows so far, each of which concerns one site alone."""
         row = m.rows(1, upper=0)
         m.set(row, self.fleet, 1)
         m.set(row, self.size, -market.sizes)
@@ -46,9 +49,9 @@ class NetworkPart:
             m.set(row, self.size, market.site_cost / UNIT)
             m.set(row, self.fleet, settings.aircraft_cost / UNIT)
 
-        self._in_use = m.rows(1, upper=0)
-        m.set(self._in_use, self.fleet, -1)
-        m.set(self._in_use, self.level, market.idle)
+        self.in_use = m.rows(1, upper=0)
+        m.set(self.in_use, self.fleet, -1)
+        m.set(self.in_use, self.level, market.idle)
         self._balance, self._charging = m.rows(count, 0, 0), m.rows(count, upper=0)
         m.set(self._charging[:, None], self.level, -market.idle / settings.depletion_ratio)
         self.empty_from, self.empty_to = np.nonzero(market.flyable & usable[:, None] & usable[None, :])
@@ -64,5 +67,44 @@ class NetworkPart:
             (self._balance[start], -rate),
             (self._balance[end], rate),
             (self._charging[start], airborne),
-            (self._in_use, airborne),
+            (self.in_use, airborne),
         ]
+
+
+class LinkPart:
+    """The rows, by link, that tie its marks' weights to its level, its arrival site and its passengers."""
+
+    def __init__(self, market: Market, paths: Paths, network: NetworkPart, matrix: Matrix) -> None:
+        self._market, self._paths, self._network, m = market, paths, network, matrix
+        count, level = len(network.open), network.level[paths.start, paths.level]
+        # (18) again for each level, which is what ties a fraction of a level to a fraction of its flights.
+        self._charging = m.rows(network.level.shape, upper=0)
+        m.set(self._charging, network.level, -market.idle / market.settings.depletion_ratio)
+        self.link_row = m.rows(len(level), upper=0)
+        m.set(self.link_row, level, -1)
+        pairs, pair = np.unique(paths.start * count + paths.end, return_inverse=True)
+        rows = m.rows(len(pairs), upper=0)
+        m.set(rows, network.open[pairs % count], -1)
+        self.pair_row, self.flow_row = rows[pair], m.rows(len(level), 0, 0)
+
+        ods = np.where(paths.od == NO_OD, len(market.demand) + paths.link, paths.od)
+        self.od = np.unique(ods, return_inverse=True)[1]
+        """By path, its od, numbered without gaps. A path with `NO_OD` has one to itself."""
+        limits = np.concatenate([level[paths.link], network.open[paths.end][paths.link]])
+        sets, member = np.unique(np.tile(ods, 2) * network.choices + limits, return_inverse=True)
+        self.sets, self.set_limit = member.reshape(2, -1), sets % network.choices
+        """By path, the set for its od and departure, and for its od and arrival. By set, the column that limits it."""
+
+    def weights(self, matrix: Matrix, link: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        """Add a column for each of these marks."""
+        market, paths = self._market, self._paths
+        start, end, level = paths.start[link], paths.end[link], paths.level[link]
+        flights = flow * market.levels[level] / market.settings.passengers_per_flight
+        columns = matrix.columns(len(link), upper=1)
+        for rows, values in [
+            *self._network.flights(start, end, flights),
+            (self._charging[start, level], flights * market.air_minutes[start, end] / 60),
+            (self.link_row[link], 1), (self.pair_row[link], 1), (self.flow_row[link], -flow),
+        ]:  # fmt: skip
+            matrix.set(rows, columns, values)
+        return columns

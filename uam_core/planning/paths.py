@@ -65,6 +65,20 @@ class Paths:
         flow = np.maximum(flow, 1e-9)
         return demand_slope(self.shape, self.best[which] - self.wait[which] / flow) * self.wait[which] / flow**2
 
+    def credit(self, which: np.ndarray, flow: np.ndarray, following: np.ndarray) -> np.ndarray:
+        """ĝ at a mark. On an S, the flatter of the chord and the tangent at the next mark lies above the curve."""
+        tangent = self.share(which, following) - (following - flow) * self.slope(which, following)
+        return np.maximum(self.share(which, flow), tangent)
+
+    def marks(self, step: float, most_steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Flows from each link's least to its most, about `step` times apart: the link, the flow, and the next."""
+        ratio = np.where(self.least > 0, self.most / np.maximum(self.least, 1e-9), 1)
+        steps = np.clip(np.ceil(np.log(ratio) / np.log(step)), 1, most_steps).astype(int)
+        link, place = ranges(np.zeros_like(steps), steps + 1)
+        is_last = place == steps[link]
+        flow = np.where(is_last, self.most[link], self.least[link] * ratio[link] ** (place / steps[link]))
+        return link, flow, np.where(is_last, flow, np.roll(flow, -1))
+
     def attracted(self, flow: np.ndarray) -> np.ndarray:
         """G(χ): by link, the most passengers that would come if it carried `flow`."""
         return np.bincount(self.link, self.demand * self.share(slice(None), flow[self.link]), len(self.start))
@@ -180,15 +194,27 @@ def _with_tails(market: Market, paths: Paths, tails: np.ndarray, floor: float) -
     return replace(paths, **by_path, start=start, end=end, level=level, least=np.zeros(len(links)), most=most)
 
 
+def _greatest_flows(paths: Paths) -> np.ndarray:
+    """By link, iterate χ ← G(χ) from its most. A link that only just fails to sustain itself takes many rounds."""
+    most, links = paths.most.copy(), np.arange(len(paths.most))
+    for _ in range(500):
+        most[links] = flow = np.minimum(paths.most, paths.attracted(paths.most))
+        falling = (flow < paths.most * (1 - 1e-9)) & (flow > 1e-6)
+        if not falling.any():
+            break
+        paths = replace(paths, most=flow)
+        if falling.mean() < 0.8:
+            paths, links = paths.only(falling[paths.link]), links[falling]
+    return most
+
+
 def _narrowed(paths: Paths, margin_of_zero: float, drop_below: float | None) -> Paths:
     """Bound each link's flow by χ ≤ G(χ), and drop the links that cannot sustain any."""
-    for _ in range(25):
-        most = np.minimum(paths.most, paths.attracted(paths.most))
-        alive = (most > 1e-6)[paths.link]
-        if drop_below is not None:
-            alive &= paths.share(slice(None), most[paths.link]) > drop_below
-        paths = replace(paths, most=most)
-        paths = paths if alive.all() else paths.only(alive)
+    paths = replace(paths, most=_greatest_flows(paths))
+    alive = (paths.most > 1e-6)[paths.link]
+    if drop_below is not None:
+        alive &= paths.share(slice(None), paths.most[paths.link]) > drop_below
+    paths = paths.only(alive)
     if not paths.wait.any():
         return paths
     # Below this flow, the wait alone leaves every path with nobody.
