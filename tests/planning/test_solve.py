@@ -1,4 +1,5 @@
 from itertools import combinations
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -18,10 +19,22 @@ from uam_core.planning.market import prepare
 @given(seed=st.integers(0, 10**6))
 def test_exhaustive_search_never_beats_the_bound(demand, seed):
     city, chosen = tiny(seed, demand)
-    plan, best = planning.solve(city, chosen.replace(gap=0.001)), exhaustive(city, chosen)
-    assert plan.status in ("optimal", "within_gap")
-    assert best <= plan.bound + 1e-3
-    assert plan.profit >= best / 1.001 - 1e-3
+    best = exhaustive(city, chosen)
+    for few_paths in (10**9, 0):  # The simplex search, then the priced search that large cities get.
+        with patch("uam_core.planning.search._FEW_PATHS", few_paths):
+            plan = planning.solve(city, chosen.replace(gap=0.001))
+        assert plan.status in ("optimal", "within_gap")
+        assert best <= plan.bound + 1e-3
+        assert plan.profit >= best / 1.001 - 1e-3
+
+
+@pytest.mark.parametrize(("demand", "seed"), [("dro", 0), ("dro", 3), ("mnl", 1)])
+def test_the_priced_search_agrees_with_the_simplex_search(demand, seed):
+    plans = []
+    for few_paths in (10**9, 0):
+        with patch("uam_core.planning.search._FEW_PATHS", few_paths):
+            plans.append(planning.solve(market(20, 8, seed), Settings(demand=demand, gap=0.003, time_limit=10)))
+    assert 0 < max(plan.profit for plan in plans) <= min(plan.bound for plan in plans) + 1e-3
 
 
 @pytest.mark.parametrize(("demand", "seed"), [("dro", 1), ("dro", 2), ("mnl", 1), ("mnl", 2)])

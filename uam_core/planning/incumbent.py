@@ -7,10 +7,12 @@ import numpy as np
 from uam_core.planning import branching
 from uam_core.planning.conservative import make_plan
 from uam_core.planning.decision import Decision
+from uam_core.planning.forking import overstated_by_splits
 from uam_core.planning.guess import CLOSED, Guesser
 from uam_core.planning.market import Market, least_network
 from uam_core.planning.paths import NO_OD, Paths
-from uam_core.planning.relaxed import Iterate, Point, Priced, Relaxed, Scope
+from uam_core.planning.priced import Iterate, Priced, Scope
+from uam_core.planning.relaxed import Point, Relaxed
 from uam_core.solving.clock import Clock
 
 _ROUNDING_SHARE, _SETTLING_SHARE = 0.15, 0.25
@@ -92,7 +94,7 @@ class Incumbent:
                     break
             if is_decided:
                 passengers, (over, busiest) = model.passengers(at), np.zeros((2, od.max() + 1))
-                np.maximum.at(over, od, branching.overstated_by_splits(model, at))
+                np.maximum.at(over, od, overstated_by_splits(model, at))
                 np.maximum.at(busiest, od, passengers)
                 if over.sum() <= 0.003 * abs(at.profit):
                     break

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from uam_core.planning import branching
-from uam_core.planning.branching import Branch, Fork, Forker
+from uam_core.planning.branching import Branch
 from uam_core.planning.decision import Decision, Report
+from uam_core.planning.forking import Fork, Forker
 from uam_core.planning.incumbent import Incumbent
 from uam_core.planning.market import Market
 from uam_core.planning.paths import Paths
-from uam_core.planning.relaxed import Iterate, Point, Priced, Region, Relaxed, Scope
+from uam_core.planning.priced import Iterate, Priced, Scope
+from uam_core.planning.relaxed import Point, Region, Relaxed
 from uam_core.solving.clock import Clock
 
 # As shares of the room between a region's bound and the cutoff:

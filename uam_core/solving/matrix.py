@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from uam_core.solving import highs
 
@@ -33,26 +33,36 @@ class Matrix:
         kept = (values != 0) & (rows >= 0)
         self._entries.append((rows[kept], columns[kept], values[kept].astype(float)))
 
+    def add(self, rows: np.ndarray, columns: np.ndarray, block: Any) -> None:
+        """Add a sparse block, whose rows and columns are these."""
+        block = coo_array(block)
+        self.set(rows[block.row], columns[block.col], block.data)
+
+    @property
+    def row_data(self) -> np.ndarray:
+        """The new rows' lower and upper bounds."""
+        return np.hstack(self._rows)
+
     @property
     def column_data(self) -> np.ndarray:
         """The new columns' costs, lower bounds and upper bounds."""
         return np.hstack(self._columns)
 
-    def _sparse(self) -> sparse.csc_array:
+    def sparse(self) -> csc_array:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        return sparse.csc_array((values, (rows, columns)), shape=(self.height, self.width))
+        return csc_array((values, (rows, columns)), shape=(self.height, self.width))
 
     def load(self, integer: Any = None) -> Any:
         """A HiGHS that minimises this model, with the columns in `integer` whole."""
-        (cost, lower, upper), (floor, ceiling) = self.column_data, np.hstack(self._rows)
+        (cost, lower, upper), (floor, ceiling) = self.column_data, self.row_data
         whole = None if integer is None else np.isin(np.arange(self.width), integer)
-        return highs.load(cost, self._sparse(), (floor, ceiling), (lower, upper), maximise=False, integer=whole)
+        return highs.load(cost, self.sparse(), (floor, ceiling), (lower, upper), maximise=False, integer=whole)
 
     def add_to(self, solver: Any) -> None:
         """Extend a model, which keeps its basis. No entry may join an old row to an old column."""
-        matrix, (floor, ceiling), (cost, lower, upper) = self._sparse(), np.hstack(self._rows), self.column_data
+        matrix, (floor, ceiling), (cost, lower, upper) = self.sparse(), self.row_data, self.column_data
         if len(floor):
-            part = sparse.csr_array(matrix[self._old_height :, : self._old_width])
+            part = csr_array(matrix[self._old_height :, : self._old_width])
             solver.addRows(len(floor), floor, ceiling, part.nnz, part.indptr[:-1], part.indices, part.data)
         if len(cost):
             new = matrix[:, self._old_width :]

@@ -15,6 +15,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from uam_core.city import InputError
 from uam_core.solving import highs
+from uam_core.solving.matrix import Matrix
 
 # Each solver's own names for the relative gap and the time limit.
 _LIMIT_OPTIONS = {
@@ -26,6 +27,10 @@ _LIMIT_OPTIONS = {
     "scip": ("limits/gap", "limits/time"),
     "xpress": ("miprelstop", "maxtime"),
 }
+LEAN: dict[str, Any] = dict.fromkeys(
+    ("mip_heuristic_run_feasibility_jump", "mip_heuristic_run_root_reduced_cost", "mip_detect_symmetry"), False
+)
+"""Turns off the parts of HiGHS that cost a small model more than they save."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,50 @@ def solve_model(
     else:
         bound = engine.getObjectiveValue() if highs.is_optimal(engine) else math.inf * (1 if maximise else -1)
     return Outcome(found, highs.is_infeasible(engine), bound)
+
+
+def solve_matrix(
+    matrix: Matrix,
+    integer: np.ndarray,
+    *,
+    solver: str = "highs",
+    gap: float = 0,
+    seconds: float = math.inf,
+    cutoff: float = math.inf,
+    on_solution: Callable[[np.ndarray], None] | None = None,
+    highs_options: Mapping[str, Any] | None = None,
+) -> tuple[np.ndarray | None, float]:
+    """Minimise a model that was built as arrays. Returns a solution, if one was found, and a bound.
+
+    HiGHS looks only for solutions below `cutoff`, and passes each better one to `on_solution`.
+    """
+    if solver != "highs":
+        model = _as_pyomo(matrix, integer)
+        outcome = _solve_with_pyomo(model, solver, gap, seconds)
+        return np.array([x.value or 0 for x in model.x.values()]) if outcome.found else None, outcome.bound
+    engine = matrix.load(integer)
+    limits = {"mip_rel_gap": float(gap), "time_limit": float(seconds), "objective_bound": float(cutoff)}
+    for name, value in {**limits, **(highs_options or {})}.items():
+        engine.setOptionValue(name, value)
+    if on_solution:
+        engine.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+    engine.run()
+    found = np.array(engine.getSolution().col_value) if highs.has_solution(engine) else None
+    return found, cutoff if highs.is_infeasible(engine) else min(cutoff, engine.getInfo().mip_dual_bound)
+
+
+def _as_pyomo(matrix: Matrix, integer: np.ndarray) -> Any:
+    (cost, lower, upper), rows, model = matrix.column_data.tolist(), matrix.sparse().tocsr(), pyo.ConcreteModel()
+    model.x = pyo.Var(range(matrix.width), bounds=lambda _, n: (lower[n], upper[n]))
+    for column in integer.tolist():
+        model.x[column].domain = pyo.Integers
+    model.rows = pyo.ConstraintList()
+    for (floor, ceiling), a, b in zip(matrix.row_data.T.tolist(), rows.indptr, rows.indptr[1:], strict=False):
+        if a < b:
+            total = weighted_sum(zip(rows.data[a:b], (model.x[n] for n in rows.indices[a:b].tolist()), strict=True))
+            model.rows.add(total == floor if floor == ceiling else (floor, total, ceiling))
+    model.cost = pyo.Objective(expr=weighted_sum(zip(cost, model.x.values(), strict=True)))
+    return model
 
 
 def _find_solver(name: str) -> Any:
