@@ -24,6 +24,10 @@ show.map_(partial(viz.city_map, city), city, "network", city.about)
 
 for column, analysis in zip(st.columns(max(3, len(ANALYSES))), ANALYSES.values(), strict=False):
     with column.container(border=True, height="stretch"):
-        st.page_link(f"pages/{analysis.page}.py", label=f"**{analysis.title}** →")
+        st.page_link(
+            f"pages/{analysis.page}.py",
+            label=f"**{analysis.title}** →",
+            query_params={"view": analysis.name} if analysis.page == "fairness_explorer" else None,
+        )
         lacking = errors(analysis.package.problems(city))
         st.caption(plain(f"Not ready. {lacking[0]}" if lacking else analysis.question))

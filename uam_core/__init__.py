@@ -8,12 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from uam_core import backup, planning, schedule, viz
+    from uam_core import allocation, backup, planning, routing, schedule, viz
     from uam_core.city import City, InputError
     from uam_core.io import load_city, save_city
     from uam_core.solving import NoPlan
 
-__all__ = ["City", "InputError", "NoPlan", "backup", "load_city", "planning", "save_city", "schedule", "viz"]
+__all__ = [
+    "City", "InputError", "NoPlan", "allocation", "backup", "load_city", "planning", "routing", "save_city",
+    "schedule", "viz",
+]  # fmt: skip
 
 _HOMES = {"City": "city", "InputError": "city", "NoPlan": "solving", "load_city": "io", "save_city": "io"}
 

@@ -26,6 +26,9 @@ _ALL = (
              "vertiport_planner"),
     Analysis("backup", "backup", "Backup design", "Where should backup vertiports go?", "backup_design"),
     Analysis("schedule", "verify", "Schedule verifier", "Does the schedule survive a closure?", "schedule_verifier"),
+    Analysis("routing", "route", "Fair routing", "Is every community served?", "fairness_explorer"),
+    Analysis("allocation", "allocate", "Fair allocation", "Is airspace shared fairly among operators?",
+             "fairness_explorer"),
 )  # fmt: skip
 
 ANALYSES = {analysis.name: analysis for analysis in _ALL}

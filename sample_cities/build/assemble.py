@@ -2,11 +2,14 @@
 
 import pandas as pd
 
-from uam_core import City, schedule
+from uam_core import City, allocation, schedule
 from uam_core.city.routes import generate_routes
 
 from . import basemap, demand, networks, sites
 from .model import Recipe, Sample
+
+# The weather of the fair routing paper.
+WEATHER = {"scenario": ["clear", "rain", "storm"], "probability": [0.5, 0.3, 0.2], "capacity_factor": [1, 0.8, 0.6]}
 
 
 def assemble(recipe: Recipe) -> Sample:
@@ -19,4 +22,5 @@ def assemble(recipe: Recipe) -> Sample:
     city = demand.trips(demand.zones(recipe, City(recipe.name, tables, recipe.settings)))
     city = generate_routes(city, recipe.route_count, seed=recipe.seed)
     city = schedule.generate_schedule(city, recipe.flights_an_hour, seed=recipe.seed)
+    city = allocation.generate_operators(city.with_tables(weather=WEATHER), seed=recipe.seed)
     return Sample(recipe, city, basemap.build(recipe, ports, water))

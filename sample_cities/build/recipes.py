@@ -167,7 +167,7 @@ SEATTLE = Recipe(
         "of candidate sites are assumed."
     ),
     state="WA",
-    settings={"backup": {"budget": 50}, "planning": LARGE_MARKET},
+    settings={"backup": {"budget": 50}, "planning": LARGE_MARKET, "allocation": {"periods": 60}},
     vertiports=(
         Vertiport("KSEA", "Sea-Tac", airport("SEA"), 10, 8),
         Vertiport("KBFI", "Boeing Field", airport("BFI"), 9, 7),

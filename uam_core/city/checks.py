@@ -52,6 +52,17 @@ def missing(city: City, needs: Mapping[str, Iterable[str]], purpose: str) -> lis
     return problems
 
 
+def probabilities(city: City, table: str) -> np.ndarray:
+    """A table's probabilities, which must add up to 1. Equal if none is given; an empty table is one sure row."""
+    given = city[table]["probability"]
+    if given.isna().all():
+        return np.full(max(1, len(given)), 1 / max(1, len(given)))
+    refuse(missing(city, {table: ["probability"]}, "A table with some probabilities"))
+    if abs(given.sum() - 1) > 0.011:
+        raise InputError(city.problem(f"These add up to {given.sum():.6g}. Make it 1.", table, None, "probability"))
+    return np.asarray(given / given.sum())
+
+
 def refuse(problems: Iterable[Problem]) -> None:
     """Raise the errors among `problems`, if there are any."""
     if found := errors(problems):
@@ -180,6 +191,8 @@ def _known_elements(city: City, table: str) -> Iterator[Problem]:
         city, table, "element", unknown,
         lambda v: f"{v!r} is neither a vertiport's id nor a corridor written as from>to. Correct it.",
     )  # fmt: skip
+    if table != "disruptions":
+        return
     above = frame["capacity"] > frame["element"].map(normal).astype(float)
     yield from _flag(
         city, table, "capacity", above,
@@ -200,6 +213,13 @@ def _flyable_routes(city: City, table: str) -> Iterator[Problem]:
                 yield city.problem(message, table, position, "stops")
 
 
+def _known_weather(city: City, table: str) -> Iterator[Problem]:
+    unknown = ~city[table]["scenario"].isin([*city["weather"]["scenario"], ""])
+    yield from _flag(
+        city, table, "scenario", unknown, lambda v: f"{v!r} is not in weather. Correct it, or add it there."
+    )
+
+
 def _routed_flights(city: City, table: str) -> Iterator[Problem]:
     frame = city[table]
     adrift = (frame["route"] == "") & ((frame["origin"] == "") | (frame["destination"] == ""))
@@ -215,5 +235,6 @@ _RULES: dict[str, tuple[Callable[[City, str], Iterator[Problem]], ...]] = {
     "passengers": (_two_ends,),
     "disruptions": (_known_elements,),
     "routes": (_flyable_routes,),
+    "local_weather": (_known_elements, _known_weather),
     "flights": (_routed_flights,),
 }

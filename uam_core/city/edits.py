@@ -17,7 +17,8 @@ Tables = dict[str, pd.DataFrame]
 _ID_PREFIXES = {"vertiports": "V", "sites": "S", "zones": "Z", "routes": "R", "flights": "F"}
 _USUAL = {("vertiports", "capacity"): 8, ("vertiports", "pads"): 4, ("corridors", "capacity"): 6}
 # The settings in city.toml that hold ids.
-_IN_SETTINGS = {"sites": ("force_in", "force_out", "build"), "vertiports": ("close",)}
+_IN_SETTINGS = {"sites": ("force_in", "force_out", "build", "start_from"), "vertiports": ("close", "hotspots")}
+_WITH_ELEMENTS = [name for name, table in TABLES.items() if "element" in table.column_names]
 
 
 def new_ids(table: str, taken: Collection[str]) -> Iterator[str]:
@@ -166,7 +167,8 @@ def _drop_references(tables: Tables, table: str, gone: set[Any]) -> None:
         return
     if table in ("vertiports", "corridors"):
         elements = [corridor_element(*key) if table == "corridors" else key for key in gone]
-        _drop_rows(tables, "disruptions", tables["disruptions"]["element"].isin(elements))
+        for name in _WITH_ELEMENTS:
+            _drop_rows(tables, name, tables[name]["element"].isin(elements))
     if table == "corridors":
         broken = [not gone.isdisjoint(pairwise(split_list(cell))) for cell in tables["routes"]["stops"]]
         _drop_rows(tables, "routes", broken)
@@ -190,7 +192,8 @@ def _rename_references(tables: Tables, table: str, renamed: Mapping[Any, Any]) -
         ends = _corridors(tables["corridors"])
         elements = {corridor_element(a, b): corridor_element(renamed.get(a, a), renamed.get(b, b)) for a, b in ends}
         elements |= renamed
-    tables["disruptions"]["element"] = tables["disruptions"]["element"].map(lambda cell: elements.get(cell, cell))
+    for name in _WITH_ELEMENTS:
+        tables[name]["element"] = tables[name]["element"].map(lambda cell: elements.get(cell, cell))
     for name, column in _references(table):
         cells = tables[name][column.name]
         if column.kind == "list":

@@ -103,6 +103,7 @@ def _probability(help: str) -> Column:
 _STARTS = ("from", "origin", "source", "start", "from id", "origin id", "from node", "o")
 _ENDS = ("to", "destination", "target", "end", "dest", "to id", "destination id", "to node", "d")
 _SCENARIO = Column("scenario", "id", "Scenario", "The scenario's name.", required=True)
+_ELEMENT = Column("element", "element", "Element", "A vertiport's id, or a corridor as from>to.", required=True)
 _OPERATOR = Column("operator", "id", "Operator", "The operator's name.", required=True, synonyms=("airline",))
 
 _ALL = (
@@ -154,7 +155,7 @@ _ALL = (
     Table("disruptions", "Disruptions",
           "What can fail, one element at a time. Default: every element is equally likely, and falls to 0, "
           "25, 50 or 75% with probability 0.05, 0.1, 0.15 and 0.7.", ("element", "capacity"), (
-        Column("element", "element", "Element", "A vertiport's id, or a corridor as from>to.", required=True),
+        _ELEMENT,
         _amount("capacity", "Capacity left", "an hour", "The element's capacity while it is disrupted.",
                 required=True),
         _probability("The chance that this is the network's state."),
@@ -182,6 +183,7 @@ _ALL = (
         _amount("jobs", "Jobs", "jobs", "Where the gravity model sends trips. Empty: as the population.",
                 "employment", "workers"),
         _amount("income", "Income", "$ a year", "Median household income.", "median income"),
+        _amount("flight_demand", "Demand", "flights an hour", "The most that fair routing counts, if it is capped."),
         _amount("spread_km", "Spread", "km", "How far a trip's end typically is from the zone's point. Empty: 0."),
     )),
     Table("trips", "Trips", "Travel from zone to zone, by all modes.", ("origin", "destination"), (
@@ -195,6 +197,12 @@ _ALL = (
         _SCENARIO,
         _probability("The chance of this scenario."),
         _amount("capacity_factor", "Capacity factor", "", "1 is normal capacity.", "factor"),
+    )),
+    Table("local_weather", "Local weather", "Weather that hits one vertiport or corridor, on top of its scenario's.",
+          ("scenario", "element"), (
+        _SCENARIO,
+        _ELEMENT,
+        _amount("capacity_factor", "Capacity factor", "", "1 is no further effect.", "factor"),
     )),
     Table("fleet", "Fleet", "Each operator's aircraft.", ("operator", "seats", "base"), (
         _OPERATOR,
@@ -216,6 +224,23 @@ _ALL = (
         _link("vertiport", "vertiports", "The vertiport under this airspace.", "vertiport id"),
         _count("period", "Period", "", "1, 2 and so on. Empty: every period not listed.", 1),
         _count("capacity", "Capacity", "aircraft a period", "Aircraft that may pass.", 0, "cap"),
+    )),
+    Table("scenarios", "Scenarios", "The chances of fair allocation's scenarios, if they are not equal.",
+          ("scenario",), (
+        _SCENARIO,
+        _probability("The chance of this scenario."),
+    )),
+    Table("operating_costs", "Operating costs",
+          "Overrides fair allocation's costs. An empty operator, seats or route means any; the most specific wins.",
+          ("operator", "seats", "route"), (
+        Column("operator", "id", "Operator", "Empty: every operator."),
+        _count("seats", "Seats", "passengers", "Empty: every type of aircraft.", 1),
+        Column("route", "id", "Route", "Empty: every route.", refers_to="routes"),
+        _amount("flight_cost", "Flight", "", "For each period of flight."),
+        _amount("relocation_cost", "Relocation", "", "For an aircraft based elsewhere."),
+        _amount("ground_delay_cost", "Ground delay", "", "For each period."),
+        _amount("air_delay_cost", "Airborne delay", "", "For each period."),
+        _amount("unserved_cost", "Passenger left", "", "For the route's O-D pair. Not by seats."),
     )),
 )  # fmt: skip
 

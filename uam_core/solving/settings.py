@@ -13,7 +13,9 @@ from uam_core.city import City, InputError, Problem
 class BaseSettings(BaseModel):
     """Refuses unknown names and bad values with an `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, ser_json_inf_nan="strings"
+    )
 
     section: ClassVar[str]
     """The section of `city.toml` that holds this analysis's defaults."""

@@ -1,6 +1,6 @@
 """Controls for an analysis's settings. Labels and help come from the settings' own definitions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -78,6 +78,11 @@ class Controls(Generic[S]):
         value = number(empty if value is None else value)
         limits = {"min_value": number(min(low, value)), "max_value": number(max(high, value, low + step))}
         self._widget(st.slider, name, value, step=number(step), **limits, **{"format": "%g", **how})
+
+    def steps(self, name: str, values: Iterable[float], text: Callable[[float], str]) -> None:
+        """A slider over uneven steps, and the present value."""
+        value = getattr(self.settings, name)
+        self._widget(st.select_slider, name, value, options=sorted({*map(float, values), value}), format_func=text)
 
     def number(self, name: str, step: float | None = None, **how: Any) -> None:
         whole = self._kind.model_fields[name].annotation in (int, int | None)

@@ -1,6 +1,7 @@
 """What every page starts with. Each page calls it itself, since a deep link does not run `app.py`."""
 
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,9 @@ PAGES = {
     "app.py": "Home",
     "pages/network_editor.py": "Network editor",
     **{f"pages/{analysis.page}.py": analysis.title for analysis in ANALYSES.values()},
+    "pages/fairness_explorer.py": "Fairness explorer",
 }
+_VIEW = "page.view"
 _STYLE = Path(__file__).with_name("style.css")
 
 
@@ -29,6 +32,8 @@ def open_page(title: str) -> City:
     st.set_page_config(f"{title} · Air taxi planner", page_icon="🚁", layout="wide", initial_sidebar_state=290)
     if "overrides" not in st.session_state:
         session.overrides().update({key: value for key, value in st.query_params.items() if "." in key})
+    if "view" in st.query_params:
+        session.overrides()[_VIEW] = st.query_params["view"]
     with st.container(horizontal=True, gap="xsmall", key="navigation"):
         for path, label in PAGES.items():
             st.page_link(path, label=label)
@@ -56,6 +61,17 @@ def write_url() -> None:
     wanted = {"city": session.city_id()} | {key: as_word(value) for key, value in session.overrides().items()}
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
+
+
+def choose_view(label: str, views: Mapping[str, str]) -> str:
+    """A switch in the sidebar between a page's views. A link chooses one with `view=`."""
+    view = str(session.overrides().get(_VIEW))
+    st.session_state[_VIEW] = view = view if view in views else next(iter(views))
+    st.sidebar.segmented_control(
+        label, list(views), format_func=views.__getitem__, required=True, key=_VIEW, width="stretch",
+        on_change=lambda: session.overrides().update({_VIEW: st.session_state[_VIEW]}),
+    )  # fmt: skip
+    return view
 
 
 def _choose_city(city: City) -> None:

@@ -1,13 +1,16 @@
 """What every chart shares."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from uam_core.viz import colours
+
+DOLLARS = {"tickprefix": "$", "tickformat": "~s"}
+"""An axis of money."""
 
 
 def text(value: object) -> str:
@@ -32,7 +35,7 @@ def chart(title: str, x: str, y: str, traces: Sequence[dict[str, Any]], **layout
     return go.Figure({"data": list(traces), "layout": shared | axes | layout})
 
 
-def line(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **more: Any) -> dict[str, Any]:
+def line(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, **more: Any) -> dict[str, Any]:
     style = {"color": colour, "width": 2.5, **more.pop("line", {})}
     return {
         "type": "scatter",
@@ -45,7 +48,7 @@ def line(name: str, x: Sequence[Any], y: Sequence[Any], colour: str, **more: Any
     }
 
 
-def bars(name: str, x: Sequence[Any], y: Sequence[Any], colour: str | Sequence[str], **more: Any) -> dict[str, Any]:
+def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str | Sequence[str], **more: Any) -> dict[str, Any]:
     return {"type": "bar", "name": name, "x": list(x), "y": list(y), "marker": {"color": colour}, **more}
 
 
@@ -93,6 +96,35 @@ def ranked(
         yaxis=axis,
         **{"height": max(340, 120 + (14 + 10 * len(series)) * len(rows)), **layout},
     )
+
+
+def trade_off(title: str, x: str, y: str, points: Sequence[tuple[float, float, str]], now: Sequence[bool]) -> go.Figure:
+    """Labelled points along a line, with the present setting's picked out. A label with no room is left off."""
+    xs, ys, labels = zip(*points, strict=True) if points else ((), (), ())
+    width, height = (max(values, default=0) - min(values, default=0) or 1 for values in (xs, ys))
+    shown: list[int] = []
+    for n in sorted(range(len(points)), key=lambda n: (not now[n], 0 < n < len(points) - 1)):
+        if all(abs(xs[n] - xs[k]) > 0.16 * width or abs(ys[n] - ys[k]) > 0.1 * height for k in shown):
+            shown.append(n)
+    trace = line(
+        "",
+        xs,
+        ys,
+        colours.MUTED,
+        mode="lines+markers+text",
+        textposition="top center",
+        cliponaxis=False,
+        text=[label if n in shown else "" for n, label in enumerate(labels)],
+        hovertext=labels,
+        line={"width": 1.5},
+        marker={
+            "size": [15 if on else 8 for on in now],
+            "color": [colours.ADDED if on else colours.NETWORK for on in now],
+            "opacity": 1,
+        },
+        hovertemplate="%{hovertext}: %{x:,.3~r}, %{y:,.4~r}<extra></extra>",
+    )
+    return chart(title, x, y, [trace])
 
 
 def marker(x: float) -> dict[str, Any]:

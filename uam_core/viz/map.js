@@ -148,6 +148,10 @@ window.UAM = (function () {
     for (const line of drawing.lines) {
       const layer = L.polyline(line.path, { color: line.colour, weight: line.width, opacity: line.opacity,
         interactive: !!(line.tip || line.id), dashArray: line.dashed ? "6 6" : null, className: `uam-line uam-${line.role}` });
+      if (line.aside) layer.on("add", () => {
+        const [a, b] = line.path.map((at) => map.project(at, 0)), by = line.aside / (a.distanceTo(b) || 1);
+        layer.getElement().setAttribute("transform", `translate(${(a.y - b.y) * by} ${(b.x - a.x) * by})`);
+      });
       listen(tip(layer, line.tip).addTo(group), line.id);
     }
     for (const point of drawing.points) {

@@ -119,13 +119,14 @@ class Drawing:
 
     def line(
         self, path: Sequence[Position | None], colour: str, width: float = 2, *, role: str,
-        opacity: float = 0.9, dashed: bool = False, tip: str = "", id_: str = "",
+        opacity: float = 0.9, dashed: bool = False, aside: float = 0, tip: str = "", id_: str = "",
     ) -> None:  # fmt: skip
+        """`aside` shifts a straight line sideways by so many pixels, to run beside another."""
         if all(position is not None for position in path):
             self.lines.append({
                 "path": [self._unwrap(position) for position in path if position is not None], "colour": colour,
                 "width": round(width, 2), "opacity": opacity, "dashed": dashed, "role": role, "tip": tip,
-                "id": id_,
+                "id": id_, "aside": round(aside, 1),
             })  # fmt: skip
 
     def point(

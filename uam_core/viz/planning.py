@@ -12,8 +12,6 @@ from uam_core.viz import charts, colours
 from uam_core.viz.city import draw_flows, draw_sites, widest_flow
 from uam_core.viz.maps import Drawing, scaled
 
-_DOLLARS = {"tickprefix": "$", "tickformat": "~s"}
-
 
 def plan_map(city: City, plan: Plan) -> folium.Map:
     """Vertiports by size, full and empty flights, and the zones that each vertiport draws on."""
@@ -61,7 +59,12 @@ def profit_chart(plan: Plan) -> go.Figure:
         "totals": {"marker": {"color": colours.ADDED}}, "connector": {"line": {"color": colours.MUTED, "width": 1}},
     }  # fmt: skip
     return charts.chart(
-        "From revenue to profit", "", "A day", [trace], yaxis=_DOLLARS, xaxis={"tickangle": 0, "tickfont": {"size": 11}}
+        "From revenue to profit",
+        "",
+        "A day",
+        [trace],
+        yaxis=charts.DOLLARS,
+        xaxis={"tickangle": 0, "tickfont": {"size": 11}},
     )
 
 
@@ -94,7 +97,7 @@ def count_chart(plans: Sequence[Plan], count: int) -> go.Figure:
     ]
     title = "Profit against number of vertiports"
     return charts.chart(
-        title, "Vertiports", "A day", traces, yaxis=_DOLLARS, xaxis={"dtick": 1}, **charts.marker(count)
+        title, "Vertiports", "A day", traces, yaxis=charts.DOLLARS, xaxis={"dtick": 1}, **charts.marker(count)
     )
 
 
