@@ -27,7 +27,9 @@ def main() -> None:
         seconds = [took for _, took in runs]
         gap = max(found.gap for found, _ in runs)
         text = f"median {np.median(seconds):.2f} s, slowest {max(seconds):.2f} s, largest gap {gap:.0e}"
-        report(f"{city.name}: 6 values of α, 3 risk measures", text, f"{target} s", max(seconds) <= target)
+        report(
+            f"{city.name}: 6 values of α, 3 risk measures", text, f"{target} s", max(seconds) <= target and gap < 1e-6
+        )
         best = routing.solve(city)
         served, took = timed(Plain(city, routing.Settings()).frank_wolfe, 1)
         short = 1 - np.exp(np.log(served[best.zones["reachable"]]).mean()) / best.fair_level

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from benchmarks.baselines.routing import Plain, risk
 from benchmarks.networks import hub_network, scatter
+from benchmarks.routing import ten_times_austin
 from uam_core import City, InputError, load_city, routing
 from uam_core.city.routes import generate_routes
 from uam_core.routing import Settings
@@ -100,6 +101,10 @@ def test_every_alpha_solves_on_every_sample(sample):
         assert max(each.gap for each in found) < 1e-5
         assert found[0].total >= max(each.total for each in found) - 1e-4
         assert found[-1].worst_served >= max(each.worst_served for each in found) - 1e-5 > 0
+
+
+def test_a_large_alpha_solves_on_a_large_city():
+    assert routing.solve(ten_times_austin(), Settings(alpha=10)).status == "optimal"
 
 
 def test_austin_follows_the_paper():

@@ -38,7 +38,9 @@ def search(market: Market, paths: Paths, clock: Clock, report: Report) -> tuple[
         grew = False
         for is_relaxed in (False, True):
             model = scheme.model(is_relaxed)
-            outcome = solve_model(model, solver=settings.solver, gap=settings.gap / 4, seconds=clock.left / 2)
+            allowed = Clock(min(clock.left, max(1, clock.left / 2)))
+            outcome = solve_model(model, solver=settings.solver, gap=settings.gap / 4, seconds=allowed.left)
+            grew |= not allowed.left  # A model that was cut short may yet show where to refine.
             if is_relaxed:
                 bound = min(bound, outcome.bound * UNIT)
             elif outcome.found:

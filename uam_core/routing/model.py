@@ -155,6 +155,7 @@ def _clarabel(
         options = clarabel.DefaultSettings()
         options.verbose, options.time_limit, options.max_step_fraction, options.max_iter = False, seconds, step, 400
         options.tol_gap_abs, options.tol_gap_rel = 1e-10, max(1e-9, gap / 10)
+        options.min_switch_step_length = 1e-3  # At its default, a large α on a large city stalls in the first steps.
         quadratic, rows = sparse.csc_matrix((m.width, m.width)), sparse.csc_matrix(matrix[order] * sign[:, None])
         found = clarabel.DefaultSolver(quadratic, cost, rows, limit, kinds, options).solve()
         if "Solved" in str(found.status) and (step == 0.5 or max(found.r_prim, found.r_dual) < 1e-7):
