@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from uam_core import load_city, schedule
+from uam_core import load_city, routing, schedule
 from uam_core.io.workspace import Workspace, new_id
 
 
@@ -40,3 +40,25 @@ def test_the_verifier_copes_with_ten_thousand_flights(tab, server):
     expect(tab.text("10,000")).to_be_visible()
     tab.show_tab("Pads and flights")
     expect(tab.text("Flights around this moment")).to_be_visible()
+
+
+def test_the_fairness_slider_moves_service_to_the_worst_served(tab):
+    tab.open("fairness_explorer?city=milwaukee")
+    expect(tab.drawn("unserved", 0).first).to_be_attached()
+    expect(tab.drawn("zone", 1)).to_have_count(48)
+    tab.slider("Fairness").press("End")
+    best = routing.solve(load_city("milwaukee"), routing.Settings(alpha=float("inf")))
+    expect(tab.headline).to_have_text(best.headline())
+    tab.page.reload()
+    expect(tab.map(1).get_by_text("Fair, at α = ∞")).to_be_visible()
+
+
+def test_the_operators_view_shows_hotspots_and_fresh_scenarios(tab):
+    tab.open("fairness_explorer?city=seattle&allocation.gap=0.2")
+    tab.text("Operators").click()
+    expect(tab.headline).to_contain_text("of passengers")
+    tab.show_tab("Hotspots")
+    expect(tab.drawn("hotspot", 1)).to_have_count(3)
+    tab.show_tab("Caution")
+    tab.finish()
+    expect(tab.text("Risk-neutral")).to_be_visible()

@@ -88,10 +88,3 @@ def cut_to_fit(instance: Instance, scenario: Scenario, counts: np.ndarray, secon
         counts[choice] = min(counts[choice], room[stream])
         room[stream] -= counts[choice]
     return counts
-
-
-def tail_weights(values: np.ndarray, probability: np.ndarray, tail: float) -> np.ndarray:
-    """The weights under which the mean of `values` is their CVaR."""
-    order, weights, tail = np.argsort(-values, kind="stable"), np.zeros(len(values)), max(tail, 1e-12)
-    weights[order] = np.diff(np.minimum(tail, np.cumsum(probability[order])), prepend=0) / tail
-    return weights

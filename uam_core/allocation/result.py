@@ -7,6 +7,7 @@ import pandas as pd
 
 from uam_core.allocation.settings import Settings
 from uam_core.solving.result import Figure, Result, counted
+from uam_core.solving.risk import tail_weights
 
 PART_LABELS = {
     "flying": "Flying", "relocation": "Relocating", "ground_delay": "Ground delay", "air_delay": "Airborne delay",
@@ -20,11 +21,12 @@ class Allocation(Result):
 
     settings: Settings
     assignments: pd.DataFrame
-    """operator, seats, base, route, count, stops."""
+    """operator, seats, base, route, count, and its stops by id and, in `path`, by name."""
     operators: pd.DataFrame
     """operator, aircraft, flying_aircraft, and the mean cost an aircraft: each part, and `cost` in all."""
     scenarios: pd.DataFrame
-    """scenario, probability, cost (2a), passengers, unserved, and ground and air delay in periods."""
+    """scenario, probability, cost (2a) and its `summed` and `highest` parts, passengers, unserved, and
+    ground and air delay in periods."""
     delays: pd.DataFrame
     """scenario, operator, route, ground, air, count."""
     airspace: pd.DataFrame
@@ -42,14 +44,20 @@ class Allocation(Result):
     def total_cost(self) -> float:
         return float(self.operators["cost"].sum())
 
+    def in_tail(self, column: str) -> float:
+        """The CVaR of a column of `scenarios`."""
+        values = self.scenarios[column].to_numpy()
+        return float(tail_weights(values, self.scenarios["probability"].to_numpy(), self.settings.tail) @ values)
+
     def _mean(self, column: str) -> float:
         return float(self.scenarios["probability"] @ self.scenarios[column])
 
     def headline(self) -> str:
         seated = 1 - self._mean("unserved") / max(self._mean("passengers"), 1e-9)
         flying, costs = counted(int(self.assignments["count"].sum()), "aircraft", "aircraft"), self.operators["cost"]
-        spread = f"{costs.min():,.1f} to {costs.max():,.1f}"
-        return f"{flying} seat {seated:.0%} of passengers, and cost their operators {spread} each."
+        least, most = costs.min(), costs.max()
+        share = f"pays up to {most / least - 1:.0%} more an aircraft than another" if least > 0 else "pays nothing"
+        return f"{flying} seat {seated:.0%} of passengers{f', and one operator {share}' if len(costs) > 1 else ''}."
 
     def figures(self) -> list[Figure]:
         delay = (
@@ -76,11 +84,12 @@ class Allocation(Result):
         labels = {
             "count": "Aircraft", "aircraft": "Fleet", "flying_aircraft": "Aircraft flying", "cost": "Cost an aircraft",
             "ground": "Ground delay (periods)", "air": "Airborne delay (periods)", "passes": "Aircraft passing",
-            "utilisation": "Share of capacity used", **PART_LABELS,
+            "utilisation": "Share of capacity used", "path": "Stops", "summed": "Summed over operators",
+            "highest": "Highest operator", **PART_LABELS,
         }  # fmt: skip
         frames = {
-            "Assignments": self.assignments, "Operators": self.operators, "Scenarios": self.scenarios,
-            "Delays": self.delays, "Airspace": self.airspace,
+            "Assignments": self.assignments.drop(columns="stops"), "Operators": self.operators,
+            "Scenarios": self.scenarios, "Delays": self.delays, "Airspace": self.airspace,
         }  # fmt: skip
         return {
             title: frame.round(3).rename(columns=lambda c: labels.get(c, c.capitalize()))
@@ -89,7 +98,7 @@ class Allocation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
-            "assignments": self.assignments.drop(columns="stops").to_dict("records"),
+            "assignments": self.assignments.drop(columns=["stops", "path"]).to_dict("records"),
             "fairness_score": self.fairness_score,
             **{name: getattr(self, name).to_dict("records") for name in ("operators", "scenarios", "airspace")},
         }

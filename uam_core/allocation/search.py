@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from uam_core.allocation.delays import Cut, Pricer
-from uam_core.allocation.evaluate import Outcome, account, by_stream, cut_to_fit, operate, tail_weights
+from uam_core.allocation.evaluate import Outcome, account, by_stream, cut_to_fit, operate
 from uam_core.allocation.instance import Instance
 from uam_core.allocation.master import Master
 from uam_core.solving import highs
@@ -18,6 +18,7 @@ from uam_core.solving.clock import Clock
 from uam_core.solving.matrix import Matrix
 from uam_core.solving.milp import LEAN, solve_matrix
 from uam_core.solving.result import PROOF_GAP, relative_gap
+from uam_core.solving.risk import tail_weights
 
 _FIRST_DIVE_ROUND, _MOST_ROUNDS, _MOST_REROUTES = 3, 40, 6
 _OPTIONS = LEAN | {"mip_allow_restart": False, "mip_pscost_minreliable": 2}

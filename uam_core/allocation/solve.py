@@ -10,6 +10,7 @@ from uam_core.allocation.instance import Instance, prepare
 from uam_core.allocation.result import PART_LABELS, Allocation
 from uam_core.allocation.settings import Settings
 from uam_core.city import City
+from uam_core.city.tables import split_list
 from uam_core.solving.clock import Clock
 from uam_core.solving.result import Status, relative_gap, status_for
 
@@ -65,6 +66,8 @@ def _tables(city: City, instance: Instance, search: "Search") -> dict[str, Any]:
     )
     assignments = assignments.assign(route=used["route"].tolist(), count=used["count"].tolist())
     assignments["stops"] = assignments["route"].map(city["routes"].set_index("id")["stops"])
+    ports = city.names("vertiports")
+    assignments["path"] = [" → ".join(map(ports.__getitem__, split_list(stops))) for stops in assignments["stops"]]
     parts = (
         np.average([outcome.costs for outcome in search.outcomes], axis=0, weights=probability)
         / instance.aircraft[:, None]
@@ -73,9 +76,9 @@ def _tables(city: City, instance: Instance, search: "Search") -> dict[str, Any]:
     scenarios, delays, passes, rates = [], [], [], []
     for scenario, outcome in zip(instance.scenarios, search.outcomes, strict=True):
         waits = (outcome.delays @ patterns[kind] for kind in ("ground", "air"))
-        scenarios.append(
-            (scenario.name, scenario.probability, outcome.value, scenario.demand.sum(), outcome.unserved.sum(), *waits)
-        )
+        each = outcome.costs.sum(axis=1) / instance.aircraft
+        costs, passengers = (outcome.value, each.sum(), each.max()), (scenario.demand.sum(), outcome.unserved.sum())
+        scenarios.append((scenario.name, scenario.probability, *costs, *passengers, *waits))
         for row, count in zip(
             patterns[outcome.delays > 0].itertuples(), outcome.delays[outcome.delays > 0], strict=True
         ):
@@ -102,7 +105,8 @@ def _tables(city: City, instance: Instance, search: "Search") -> dict[str, Any]:
             }
         ),
         "scenarios": pd.DataFrame(
-            scenarios, columns=["scenario", "probability", "cost", "passengers", "unserved", "ground", "air"]
+            scenarios,
+            columns=["scenario", "probability", "cost", "summed", "highest", "passengers", "unserved", "ground", "air"],
         ),
         "delays": pd.DataFrame(delays, columns=["scenario", "operator", "route", "ground", "air", "count"]),
         "airspace": airspace.sort_values(["utilisation", "passes"], ascending=False, ignore_index=True),

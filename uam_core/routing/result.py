@@ -57,7 +57,7 @@ class Routing(Result):
         who = f"{reached} of {count} communities" if reached < count else f"All {count} communities"
         least = self.zones.loc[self.zones["served"] > 1e-4, "served"].min()
         price = f", for {self.price_of_fairness:.0%} less service in all" if self.price_of_fairness >= 0.005 else ""
-        return f"{who} get {least:.2g} flights an hour or more{price}."
+        return f"{who} get at least {least:,.2f} flights an hour{price}."
 
     def proof(self) -> str:
         notes = [super().proof()]

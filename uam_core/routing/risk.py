@@ -6,6 +6,7 @@ from scipy.special import rel_entr, softmax
 
 from uam_core.routing.instance import Instance
 from uam_core.routing.settings import Settings
+from uam_core.solving.risk import tail_weights
 
 
 def overloads(instance: Instance, flights: np.ndarray) -> np.ndarray:
@@ -19,11 +20,10 @@ def overloads(instance: Instance, flights: np.ndarray) -> np.ndarray:
 
 def worst_weights(overload: np.ndarray, probability: np.ndarray, settings: Settings) -> np.ndarray:
     """The q of (12) that makes the overload greatest."""
-    delta, order = settings.delta, np.argsort(-overload, kind="stable")
+    delta = settings.delta
     if settings.risk != "evar" or not delta:
-        tail = np.zeros(len(order))
-        tail[order] = np.diff(np.minimum(1 - delta, np.cumsum(probability[order])), prepend=0)
-        return tail + delta * (np.arange(len(order)) == order[0]) if settings.risk == "tv" else tail / (1 - delta)
+        tail, worst = tail_weights(overload, probability, 1 - delta), np.arange(len(overload)) == overload.argmax()
+        return (1 - delta) * tail + delta * worst if settings.risk == "tv" else tail
     below = (overload - overload.max()) / max(np.ptp(overload), 1e-300)
 
     def tilted(power: float) -> np.ndarray:

@@ -58,7 +58,7 @@ def hotspot_map(city: City, allocation: Allocation, hotspots: Sequence[str]) -> 
         drawing.point(
             drawing.at("vertiports", row.vertiport),
             colours.HARM if is_hot else colours.NETWORK,
-            scaled(row.utilisation, airspace["utilisation"].max(), 6, 40, 0.5),
+            scaled(row.utilisation, airspace["utilisation"].max(), 6, 28, 0.5),
             role="hotspot" if is_hot else "vertiport",
             opacity=0.8,
             rank=1 + is_hot,
@@ -77,7 +77,8 @@ def cost_chart(allocation: Allocation) -> go.Figure:
         for (part, label), colour in zip(PART_LABELS.items(), _PARTS, strict=True)
     ]
     rows = charts.named_rows(operators["operator"].tolist())
-    return charts.chart("What each operator pays", "Mean cost an aircraft", "", traces, barmode="stack", yaxis=rows)
+    figure = charts.chart("What each operator pays", "Mean cost an aircraft", "", traces, barmode="stack", yaxis=rows)
+    return figure.update_layout(margin_t=86)  # The legend takes two lines.
 
 
 def scenarios_chart(allocation: Allocation) -> go.Figure:
@@ -98,10 +99,18 @@ def delay_chart(allocation: Allocation, scenario: str) -> go.Figure:
     return charts.chart("Delays in this scenario", "Minutes of delay", "Aircraft", traces, xaxis=axis, showlegend=True)
 
 
-def fairness_chart(allocations: Sequence[Allocation], weight: float) -> go.Figure:
-    points = [(a.fairness_score, a.total_cost, f"λ = {a.settings.efficiency_weight:g}") for a in allocations]
+def trade_off_chart(allocations: Sequence[Allocation], weight: float) -> go.Figure:
+    """The two things that λ weighs against each other."""
+    points = [(a.in_tail("highest"), a.in_tail("summed"), f"λ = {a.settings.efficiency_weight:g}") for a in allocations]
     now = [allocation.settings.efficiency_weight == weight for allocation in allocations]
-    return charts.trade_off("Cost against fairness", "Fairness score (1 is even)", "Mean cost, summed", points, now)
+    title = "Cost against fairness, in the worst scenarios"
+    return charts.trade_off(title, "The worst-off operator's cost an aircraft", "Summed over operators", points, now)
+
+
+def fairness_chart(allocations: Sequence[Allocation], weight: float) -> go.Figure:
+    weights, scores = [a.settings.efficiency_weight for a in allocations], [a.fairness_score for a in allocations]
+    traces = [charts.line("", weights, scores, colours.NETWORK)]
+    return charts.chart("Fairness score", "Weight on efficiency (λ)", "1 is even", traces, **charts.marker(weight))
 
 
 def operators_chart(allocations: Sequence[Allocation], weight: float) -> go.Figure:

@@ -95,7 +95,7 @@ def ranked(
         traces,
         yaxis=axis,
         **{"height": max(340, 120 + (14 + 10 * len(series)) * len(rows)), **layout},
-    )
+    ).update_layout(margin_r=45)
 
 
 def trade_off(title: str, x: str, y: str, points: Sequence[tuple[float, float, str]], now: Sequence[bool]) -> go.Figure:

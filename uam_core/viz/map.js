@@ -69,7 +69,7 @@ window.UAM = (function () {
     map.invalidateSize({ pan: false });
     if (!map.uam.bounds || map.uam.moved || !map.getSize().x) return;
     const legend = map.uam.legend.getContainer().offsetHeight;
-    map.fitBounds(map.uam.bounds, { paddingTopLeft: [50, 28], paddingBottomRight: [50, 34 + legend],
+    map.fitBounds(map.uam.bounds, { paddingTopLeft: [50, map.uam.title.textContent ? 52 : 28], paddingBottomRight: [50, 34 + legend],
                                     maxZoom: 13, animate: false });
   }
 
@@ -105,6 +105,7 @@ window.UAM = (function () {
     const legend = L.control({ position: "bottomleft" });
     legend.onAdd = () => element("div", "uam-legend");
     map.uam = { points: [], places: [], legend: legend.addTo(map) };
+    map.uam.title = element("div", "uam-title leaflet-control", "", map.getContainer());
     map.createPane("base").style.zIndex = 150;
     map.createPane("labels").style.cssText = "z-index:620;pointer-events:none";
     const basemap = window.UAM_BASEMAPS?.[options.basemap];
@@ -165,6 +166,7 @@ window.UAM = (function () {
     }
     const legend = map.uam.legend.getContainer();
     legend.replaceChildren();
+    map.uam.title.textContent = drawing.title;
     for (const key of drawing.legend) {
       const row = element("span", "", "", legend);
       row.innerHTML = key.shape in SHAPES ? symbol(key, 13) : `<svg width="22" height="13"><path d="M0 7h22"

@@ -93,8 +93,8 @@ class Drawing:
     `role` becomes the CSS class `uam-<role>`. Higher `rank` is drawn on top and labelled first.
     """
 
-    def __init__(self, city: City) -> None:
-        self.city = city
+    def __init__(self, city: City, title: str = "") -> None:
+        self.city, self.title = city, title
         self.lines: list[dict[str, Any]] = []
         self.points: list[dict[str, Any]] = []
         self.legend: list[dict[str, Any]] = []
@@ -169,7 +169,7 @@ class Drawing:
         }).add_to(result)  # fmt: skip
         _Overlay({
             "lines": self.lines, "points": self.points, "legend": self.legend, "bounds": bounds,
-            "view": view or str(bounds), "editable": editable,
+            "view": view or str(bounds), "editable": editable, "title": self.title,
         }).add_to(result)  # fmt: skip
         return result
 

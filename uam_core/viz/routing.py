@@ -22,7 +22,8 @@ def alpha_text(alpha: float) -> str:
 
 def routing_map(city: City, routing: Routing, beside: Routing | None = None) -> folium.Map:
     """Zones by their service and corridors by their flights, to the same scale as the routing `beside` it."""
-    drawing, both = Drawing(city), (routing, beside or routing)
+    alpha, both = routing.settings.alpha, (routing, beside or routing)
+    drawing = Drawing(city, f"Fair, at α = {alpha_text(alpha)}" if alpha else "Most flights")
     widest = max(widest_flow(each.corridors, "flights") for each in both)
     most = max(each.zones["served"].max() for each in both)
     draw_flows(drawing, routing.corridors, "flights", widest, "flights an hour", colours.NETWORK)

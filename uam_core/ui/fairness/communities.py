@@ -44,11 +44,10 @@ def view(city: City) -> None:
     most = jobs.compute("routing-most", routing.solve, city, settings.replace(alpha=0)) or fair
     left, right = st.columns(2, gap="small")
     with left:
-        note = f"Most flights: {most.total:,.1f} in all, the worst served {most.worst_served:,.2f}."
+        note = f"{most.total:,.1f} flights an hour in all; the worst served get {most.worst_served:,.2f}."
         show.map_(partial(viz.routing_map, city, most, fair), city, "most flights", note)
     with right:
-        note = f"Fair, at α = {viz.alpha_text(fair.settings.alpha)}. {fair.proof()}"
-        show.map_(partial(viz.routing_map, city, fair, most), city, "fair routing", note)
+        show.map_(partial(viz.routing_map, city, fair, most), city, "fair routing", fair.proof())
 
     price, caution, who, enlarge, tables = show.tabs(
         "routing", "What fairness costs", "Weather", "Who is served", "Worth enlarging", "Tables"

@@ -84,6 +84,7 @@ def view(city: City) -> None:
                 )  # fmt: skip
 
     def draw_price(plans: list[Allocation | None]) -> None:
+        show.chart(viz.trade_off_chart([p for p in plans if p], settings.efficiency_weight))
         for column, chart in zip(st.columns(2), (viz.fairness_chart, viz.operators_chart), strict=True):
             show.chart(chart([p for p in plans if p], settings.efficiency_weight), column)
 
