@@ -55,9 +55,9 @@ class Allocation(Result):
     def headline(self) -> str:
         seated = 1 - self._mean("unserved") / max(self._mean("passengers"), 1e-9)
         flying, costs = counted(int(self.assignments["count"].sum()), "aircraft", "aircraft"), self.operators["cost"]
-        least, most = costs.min(), costs.max()
-        share = f"pays up to {most / least - 1:.0%} more an aircraft than another" if least > 0 else "pays nothing"
-        return f"{flying} seat {seated:.0%} of passengers{f', and one operator {share}' if len(costs) > 1 else ''}."
+        apart = costs.max() / costs.min() - 1 if len(costs) > 1 and costs.min() > 0 else None
+        evenness = "" if apart is None else f", and operators' costs differ by up to {apart:.0%}"
+        return f"{flying} seat {seated:.0%} of passengers{evenness}."
 
     def figures(self) -> list[Figure]:
         delay = (

@@ -16,7 +16,9 @@ _JOINER = "\u2060"
 def plain(text: object) -> str:
     """`text` for wherever Streamlit reads Markdown."""
     # Streamlit makes emoji, arrows and links of text that is already unescaped; an invisible joiner stops it.
-    joined = re.sub(r"(:(?=[\w/+-])|-(?=[->])|<(?=[-=])|>(?==)|~(?==)|@|www(?=\.))", rf"\1{_JOINER}", str(text))
+    joined = re.sub(
+        r"(:(?!\d\d\b)(?=[\w/+-])|-(?=[->])|<(?=[-=])|>(?==)|~(?==)|@|www(?=\.))", rf"\1{_JOINER}", str(text)
+    )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined).replace("\n", "  \n")
 
 

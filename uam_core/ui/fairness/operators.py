@@ -75,7 +75,8 @@ def view(city: City) -> None:
         with hot:
             left, right = st.columns([3, 2])
             with left:
-                note = "The share of capacity used until the last aircraft lands, averaged over scenarios."
+                note = "The mean share of capacity used until the last aircraft lands. Hotspots: "
+                note += f"{', '.join(names[id_] for id_ in hotspots)}."
                 show.map_(partial(viz.hotspot_map, city, plan, hotspots), city, "hotspots", note)
             with right:
                 sweep(
