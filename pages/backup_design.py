@@ -8,9 +8,11 @@ from uam_core import backup
 from uam_core.backup.flows import SITUATIONS
 from uam_core.backup.ranges import budget_range, cost_weight_range, sizes_offered
 from uam_core.city import generate
-from uam_core.ui import jobs, session, show
+from uam_core.ui import jobs, session, show, sweeps
 from uam_core.ui.controls import Controls, round_step, with_id
 from uam_core.ui.frame import open_page
+from uam_core.ui.kept import keep_button
+from uam_core.ui.searches import QUICK_SECONDS
 from uam_core.viz import backup as viz
 from uam_core.viz.city import adopted_backups
 
@@ -47,13 +49,12 @@ with st.sidebar:
         controls.limits()
 
 settings = controls.settings
-design = jobs.solve("backup", backup.solve, city, settings, quick=True)
-if design is None:
-    st.stop()
+design = jobs.solve(city, settings)
 st.session_state["backup-on-screen"] = design.capacities
 show.answer(design)
 
 row = show.map_(partial(viz.backup_map, city, design), city, "backup design", design.proof())
+keep_button(row, city, settings, design)
 adopted = adopted_backups(city)
 row.button(
     "These are in the city" if adopted and adopted == design.capacities else "Add these to the city",
@@ -65,7 +66,7 @@ row.button(
 sensitivity, disruption, tables = show.tabs("backup", "What money buys", "When something fails", "Tables")
 
 if sensitivity.open:
-    brief = settings.replace(build=None, time_limit=min(settings.time_limit, jobs.QUICK_SECONDS))
+    brief = settings.replace(build=None).within(QUICK_SECONDS)
     budgets = [{"budget": step * budget_step} for step in range(31)]
     weights = [{"cost_weight": round(step * weight_step, 12)} for step in range(21)]
 
@@ -79,7 +80,7 @@ if sensitivity.open:
         show.chart(viz.spread_chart(by_budget, "landing_km", settings.budget), right)
 
     with sensitivity:
-        jobs.sweep("backup-sweep", backup.solve, city, brief, budgets + weights, draw)
+        sweeps.sweep(city, brief, budgets + weights, draw)
 
 if disruption.open:
     with disruption:

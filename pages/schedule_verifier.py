@@ -7,14 +7,14 @@ import streamlit as st
 
 from uam_core import schedule
 from uam_core.city.clock import clock_text
+from uam_core.schedule.generate import usual_rate
 from uam_core.solving.jobs import Lane
-from uam_core.ui import jobs, session, show
+from uam_core.ui import jobs, session, show, sweeps
 from uam_core.ui.controls import Controls, with_id
 from uam_core.ui.frame import open_page
+from uam_core.ui.kept import keep_button
 from uam_core.ui.text import plain
 from uam_core.viz import schedule as viz
-
-QUICK_FLIGHTS = 20_000
 
 city = open_page("Schedule verifier")
 offers = {"Make up a schedule": schedule.generate_schedule} if "corridors" in city and "flights" not in city else {}
@@ -36,10 +36,7 @@ with st.sidebar:
         controls.limits()
 
 settings = controls.settings
-work = city.row_counts["flights"] * (len(names) / 2 if settings.pairs and not settings.close else 1)
-verdict = jobs.solve("schedule", schedule.solve, city, settings, quick=work <= QUICK_FLIGHTS)
-if verdict is None:
-    st.stop()
+verdict = jobs.solve(city, settings)
 show.answer(verdict)
 
 with looking:
@@ -56,7 +53,8 @@ with looking:
 
 moment = jobs.compute("moment", schedule.moment, city, closed, minute, settings)
 if moment:
-    show.map_(partial(viz.closure_map, city, moment), city, "closure", moment.reason)
+    row = show.map_(partial(viz.closure_map, city, moment), city, "closure", moment.reason)
+    keep_button(row, city, settings, verdict)
 
 day, mend, pads, limits, new, tables = show.tabs(
     "schedule", "The day", "Repair", "Pads and flights", "What helps", "New schedule", "Tables"
@@ -97,11 +95,11 @@ if limits.open:
 
     with limits:
         changes = [*spares, *({"uncertainty": step / 2} for step in range(7))]
-        jobs.sweep("schedule-sweep", schedule.solve, city, settings, changes, draw)
+        sweeps.sweep(city, settings, changes, draw)
 
 if new.open:
     with new, st.container(horizontal=True, vertical_alignment="bottom"):
-        rate = st.number_input("Flights an hour", 1, 10_000, 3 * len(names))
+        rate = st.number_input("Flights an hour", 1, 10_000, int(np.clip(round(usual_rate(city)), 1, 10_000)))
         hours = st.number_input("Hours", 1, 1000, 4)
         seed = st.number_input("Draw", 0, help="Another number gives another schedule.")
         make = partial(schedule.generate_schedule, flights_an_hour=rate, hours=hours, seed=seed, settings=settings)

@@ -10,9 +10,10 @@ from uam_core.city import City, demand
 from uam_core.planning import Plan
 from uam_core.planning.market import MOST_ZONES
 from uam_core.solving.result import dollars
-from uam_core.ui import jobs, session, show
+from uam_core.ui import jobs, session, show, sweeps
 from uam_core.ui.controls import Controls
 from uam_core.ui.frame import open_page
+from uam_core.ui.kept import keep_button
 from uam_core.ui.text import plain
 from uam_core.viz import charts
 from uam_core.viz import planning as viz
@@ -68,9 +69,7 @@ with st.sidebar:
         controls.limits()
 
 settings = controls.settings
-plan = jobs.solve("planning", planning.solve, city, settings, quick=False)
-if plan is None:
-    st.stop()
+plan = jobs.solve(city, settings)
 st.session_state["plan-on-screen"] = plan.pads
 show.answer(plan)
 with st.container(key="notices-plan"):
@@ -78,6 +77,7 @@ with st.container(key="notices-plan"):
         st.info(plain("\n".join(plan.notes[:-1])))
 
 row = show.map_(partial(viz.plan_map, city, plan), city, "vertiport plan", plan.proof())
+keep_button(row, city, settings, plan)
 is_adopted = bool(plan.pads) and plan.pads == city["vertiports"].set_index("id")["pads"].to_dict()
 row.button(
     "This is the city's network" if is_adopted else "Use as the city's network", type="primary",
@@ -93,10 +93,8 @@ starts = st.session_state.setdefault("plan-starts", {})
 if (city, settings.model_dump_json()) not in starts or plan.status != "running":
     starts.clear()
     starts[city, settings.model_dump_json()] = list(plan.pads)
-brief = settings.replace(
-    time_limit=min(SWEEP_SECONDS, settings.time_limit), method="flows", start_from=next(iter(starts.values()))
-)
-sweep = partial(jobs.sweep, "planning-sweep", planning.solve, city)
+brief = settings.replace(method="flows", start_from=next(iter(starts.values()))).within(SWEEP_SECONDS)
+sweep = partial(sweeps.sweep, city)
 
 if money.open:
     with money:

@@ -68,16 +68,18 @@ class Allocation(Result):
         return [
             Figure(
                 "Cost in the worst scenarios",
-                f"{self.objective:,.2f}",
+                self.objective,
+                "{:,.2f}",
                 "An aircraft, weighing efficiency and fairness.",
             ),
-            Figure("Mean cost, summed", f"{self.total_cost:,.2f}", "Each operator's cost an aircraft, added up."),
+            Figure("Mean cost, summed", self.total_cost, "{:,.2f}", "Each operator's cost an aircraft, added up."),
             Figure(
                 "Fairness score",
-                f"{self.fairness_score:.2f}",
+                self.fairness_score,
+                "{:.2f}",
                 "The lowest operator's cost over the highest's. 1 is even.",
             ),
-            Figure("Delay a flight", f"{delay:.1f} min", "On average, on the ground and in the air."),
+            Figure("Delay a flight", delay, "{:.1f} min", "On average, on the ground and in the air."),
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -65,24 +65,24 @@ class Design(Result):
         diversity, landing = self.corridors["diversity"], self.corridors["landing_km"]
         figures = [
             Figure(
-                "Expected flights an hour", f"{self.expected_throughput:,.2f}",
+                "Expected flights an hour", self.expected_throughput, "{:,.2f}",
                 f"Averaged over all disruptions: {self.expected_throughput - self.expected_gain:,.2f} without "
                 f"backups. An undisturbed network carries {self.nominal_throughput:,.2f}.",
             ),
             Figure(
-                "Gain, flights an hour", f"{self.expected_gain:,.3f}",
+                "Gain, flights an hour", self.expected_gain, "{:,.3f}",
                 f"{self.restored_gain:,.3f} restores lost flights. The rest is above normal service, where "
                 "backups give a disrupted element more room than it had.",
             ),
-            Figure("Cost", f"{self.cost:,.10g}", f"The budget is {self.settings.budget:,.10g}."),
+            Figure("Cost", self.cost, "{:,.10g}", f"The budget is {self.settings.budget:,.10g}."),
             Figure(
-                "Paths, worst corridor", f"{diversity.min()}",
+                "Paths, worst corridor", diversity.min(), "{:g}",
                 f"The corridor itself and its detours. The median corridor has {diversity.median():g}.",
             ),
         ]  # fmt: skip
         if landing.notna().all():
             note = f"The worst point of any corridor. On the median corridor it is {landing.median():.1f} km."
-            figures.append(Figure("Farthest from a pad", f"{landing.max():.1f} km", note))
+            figures.append(Figure("Farthest from a pad", landing.max(), "{:.1f} km", note))
         return figures
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -166,6 +166,7 @@ _ALL = (
                synonyms=("path", "vertiports")),
         Column("communities", "list", "Communities", "Ids of the zones served.", refers_to="zones",
                synonyms=("zones",)),
+        _amount("flights_an_hour", "Planned flights", "an hour", "How often a made-up schedule flies it."),
     )),
     Table("flights", "Flights", "One day's schedule.", ("id",), (
         _id("flight"),

@@ -4,6 +4,7 @@ import argparse
 from functools import partial
 
 from uam_core.analyses import Analysis
+from uam_core.city import City
 from uam_core.cli.output import DONE, NEGATIVE, add_city, open_city, print_json
 from uam_core.solving import NoPlan
 from uam_core.solving.clock import Clock
@@ -31,13 +32,16 @@ def add_settings(parser: argparse.ArgumentParser, settings: type[BaseSettings]) 
             group.add_argument(flag, metavar="X", help=text)
 
 
-def given_settings(arguments: argparse.Namespace, settings: type[BaseSettings]) -> dict[str, object]:
-    return {name: value for name in settings.model_fields if (value := getattr(arguments, name)) is not None}
+def settings_for(analysis: Analysis, city: City, arguments: argparse.Namespace) -> BaseSettings:
+    """The city's own settings, with the flags over them."""
+    kind: type[BaseSettings] = analysis.package.Settings
+    flags = {name: value for name in kind.model_fields if (value := getattr(arguments, name)) is not None}
+    return kind.for_city(city).replace(**flags)
 
 
 def _run(analysis: Analysis, arguments: argparse.Namespace) -> int:
     package, city = analysis.package, open_city(arguments.city)
-    settings = package.Settings.for_city(city).replace(**given_settings(arguments, package.Settings))
+    settings = settings_for(analysis, city, arguments)
     clock = Clock()
     try:
         answer = package.solve(city, settings)

@@ -7,6 +7,7 @@ import socket
 import sys
 
 from uam_core.city import InputError
+from uam_core.solving.cluster import Cluster
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +17,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--allow-host", action="append", default=[], metavar="NAME",
         help="a name that browsers may use for this server, such as a proxy's; may be repeated",
     )  # fmt: skip
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="solve sweeps and reports on this Dask scheduler's workers"
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.set_defaults(run=_run)
 
@@ -51,6 +55,9 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host.") from None
     if not _is_loopback(host):
         print("The dashboard has no log-in: anyone who can reach this address can use it.", file=sys.stderr)
+    if arguments.cluster:
+        Cluster(arguments.cluster).close()  # A wrong address is told now, not to the first visitor.
+        os.environ["UAM_CLUSTER"] = arguments.cluster
     has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
     options = streamlit_options(host, port, arguments.allow_host, has_screen and not arguments.no_browser)
     from uam_core.ui import server  # Only this command needs Streamlit.

@@ -8,8 +8,15 @@ from functools import partial
 
 from uam_core.analyses import ANALYSES
 from uam_core.city import InputError
-from uam_core.cli import analyse, cities, dashboard, from_files
+from uam_core.cli import analyse, cities, dashboard, from_files, sweep
 from uam_core.cli.output import BAD_INPUT, print_json, problem_dict
+
+
+def _configure_report(parser: argparse.ArgumentParser) -> None:
+    from uam_core.cli import report  # It loads the libraries that draw, which no other command should pay for.
+
+    report.configure(parser)
+
 
 # Each command's summary, and the function that gives its parser arguments and a `run`.
 _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
@@ -18,6 +25,8 @@ _COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
     "convert": ("Save a city as a folder, a zip, a workbook or a map file.", cities.configure_convert),
     "import": ("Make or extend a city from tables and map files.", from_files.configure),
     **{a.command: (a.question, partial(analyse.configure, a)) for a in ANALYSES.values()},
+    "sweep": ("Run one analysis over a grid of settings.", sweep.configure),
+    "report": ("Answer all five questions in one HTML file.", _configure_report),
 }
 
 

@@ -4,15 +4,20 @@ import argparse
 import dataclasses
 import json
 import math
+import os
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from uam_core.city import City, Problem
+from uam_core.city import City, InputError, Problem
 from uam_core.city.checks import refuse
+from uam_core.io import atomic, names
 from uam_core.io.read import read_city
 from uam_core.io.samples import SAMPLE_NAMES
+from uam_core.io.write import saving
 
 DONE, NEGATIVE, BAD_INPUT = 0, 1, 2
 
@@ -33,6 +38,27 @@ def open_city(source: str) -> City:
     for problem in problems:
         print(f"Warning: {problem}", file=sys.stderr)
     return city
+
+
+def out_path(name: str, suffixes: Sequence[str], city: str) -> Path:
+    """Where a command is to write, checked before the work and not after it."""
+    path, source = Path(name), Path(city).resolve()
+    folder = source.parent if source.name.casefold() == names.MANIFEST_FILE else source
+    if path.suffix.casefold() not in suffixes or path.is_dir():
+        fix = f"Name a file that ends in {' or '.join(suffixes)}."
+    elif path.resolve() == source or (path.resolve().parent == folder and names.file_parts([path.name])):
+        fix = "That would overwrite part of the city. Choose another name."
+    elif not os.access(next(parent for parent in path.resolve().parents if parent.exists()), os.W_OK):
+        fix = "This folder cannot be written to. Choose another."
+    else:
+        return path
+    raise InputError(Problem(fix, file=name))
+
+
+def write_out(path: Path, data: bytes) -> None:
+    with saving(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        atomic.write_file(path.resolve(), data)
 
 
 def problem_dict(problem: Problem) -> dict[str, Any]:

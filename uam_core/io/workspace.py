@@ -27,6 +27,7 @@ CREATE TABLE IF NOT EXISTS cities (id TEXT PRIMARY KEY, step INTEGER, revision I
 CREATE TABLE IF NOT EXISTS versions (
     city TEXT, step INTEGER, name TEXT, change TEXT, zip BLOB, PRIMARY KEY (city, step));
 CREATE TABLE IF NOT EXISTS shelves (visitor TEXT, city TEXT, PRIMARY KEY (visitor, city));
+CREATE TABLE IF NOT EXISTS results (id TEXT PRIMARY KEY, visitor TEXT, name TEXT, analysis TEXT, json TEXT, zip BLOB);
 """
 
 
@@ -59,7 +60,7 @@ def is_id(text: object) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _unpack(data: bytes) -> City:
+def unpack(data: bytes) -> City:
     # Rows are numbered as the editor shows them, not as in a file that the user never sees.
     return read_city_bytes(data, "city.zip")[0].replace(origins={})
 
@@ -69,7 +70,8 @@ class Workspace:
 
     def __init__(self, folder: str | Path | None = None) -> None:
         default = os.environ.get("UAM_WORKSPACE") or platformdirs.user_data_dir("uam-dashboard", False)
-        self.path = Path(folder or default) / "workspace.sqlite"
+        self.folder = Path(folder or default)
+        self.path = self.folder / "workspace.sqlite"
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[sqlite3.Connection]:
@@ -108,7 +110,7 @@ class Workspace:
         if row is None:
             return None
         revision, change, following, data, has_earlier = row
-        return Saved(id_, _unpack(data), revision, change if has_earlier else None, following)
+        return Saved(id_, unpack(data), revision, change if has_earlier else None, following)
 
     def create(self, visitor: str, *versions: tuple[City, str]) -> str:
         """Put a new city on the visitor's shelf. `versions` is its history, as (city, change), oldest first."""

@@ -1,6 +1,7 @@
 """Write a city, or any table of results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +22,7 @@ def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
 
     Raises `InputError`, leaving what was there, if the place is taken or cannot be written to.
     """
-    try:
+    with saving(path):
         target = Path(path).resolve()
         suffix = Path(path).suffix.casefold()
         if target.name.casefold() == names.MANIFEST_FILE:
@@ -30,6 +31,13 @@ def save_city(city: City, path: str | Path, *, overwrite: bool = False) -> None:
             _save_file(city_bytes(city, suffix[1:]), target, overwrite)
         else:
             _save_folder(city_files(city), target, overwrite)
+
+
+@contextmanager
+def saving(path: str | Path) -> Iterator[None]:
+    """Turns trouble with the disk into an `InputError`."""
+    try:
+        yield
     except OSError as error:
         message = f"This could not be saved: {error.strerror or error}. Choose another place, or make room."
         raise InputError(Problem(message, file=str(path))) from error

@@ -46,10 +46,10 @@ class Plan(Result):
         return float(self.flows["passengers"].sum() * self.settings.operating_hours)
 
     def apply_to(self, city: City) -> City:
-        """The city with this plan as its vertiports and corridors, and without what rested on the old ones."""
+        """The city with this plan as its vertiports, corridors and routes, and without what rested on the old ones."""
         if not self.flows["flights"].any():
             raise InputError("This plan flies nobody, so there is no network to use.")
-        return adopt(city, self.vertiports, self.flows)
+        return adopt(city, self.vertiports, self.flows, self.matches)
 
     def headline(self) -> str:
         if not len(self.vertiports):
@@ -64,11 +64,11 @@ class Plan(Result):
         waits = np.average(self.flows["wait_minutes"].fillna(0), weights=self.flows["passengers"]) if flights else 0
         share = self.passengers_a_day / max(1e-9, self.shares["trips"].sum())
         return [
-            Figure("Profit a day", dollars(self.profit), f"No plan earns more than {dollars(self.bound)}."),
-            Figure("Revenue a day", dollars(self.accounts["revenue"]), "Fares, door to door."),
-            Figure("Share of trips", f"{share:.1%}", "Of the trips between different zones."),
-            Figure("Flights an hour", f"{flights + empty:,.0f}", f"{empty:,.0f} of them empty, to reposition."),
-            Figure("Mean pooling wait", f"{waits:.1f} min", "Until a passenger's flight is called."),
+            Figure("Profit a day", self.profit, "${:,.0f}", f"No plan earns more than {dollars(self.bound)}."),
+            Figure("Revenue a day", self.accounts["revenue"], "${:,.0f}", "Fares, door to door."),
+            Figure("Share of trips", share, "{:.1%}", "Of the trips between different zones."),
+            Figure("Flights an hour", flights + empty, "{:,.0f}", f"{empty:,.0f} of them empty, to reposition."),
+            Figure("Mean pooling wait", waits, "{:.1f} min", "Until a passenger's flight is called."),
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:

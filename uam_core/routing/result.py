@@ -71,17 +71,19 @@ class Routing(Result):
         return [
             Figure(
                 "Service in all",
-                f"{self.total:,.1f}",
+                self.total,
+                "{:,.1f}",
                 "Flights an hour, counted once for each community that they serve.",
             ),
-            Figure("Worst served", f"{self.worst_served:,.2f}", "Flights an hour, among communities with a route."),
-            Figure("Unevenness (Gini)", f"{self.gini:.2f}", "0 is equal service; 1 is all to one community."),
+            Figure("Worst served", self.worst_served, "{:,.2f}", "Flights an hour, among communities with a route."),
+            Figure("Unevenness (Gini)", self.gini, "{:.2f}", "0 is equal service; 1 is all to one community."),
             Figure(
                 "Price of fairness",
-                f"{self.price_of_fairness:.1%}",
+                self.price_of_fairness,
+                "{:.1%}",
                 f"The most service would be {self.most_total:,.1f}.",
             ),
-            Figure("Risk of overload", f"{self.risk:.1%}", f"The limit is {self.settings.epsilon:.1%}."),
+            Figure("Risk of overload", self.risk, "{:.1%}", f"The limit is {self.settings.epsilon:.1%}."),
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:

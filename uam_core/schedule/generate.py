@@ -12,6 +12,11 @@ MOST_FLIGHTS = 200_000
 _MOST_WAIT = 20
 
 
+def usual_rate(city: City) -> float:
+    """The flights an hour planned on the routes, or else three for each vertiport."""
+    return float(city["routes"]["flights_an_hour"].sum()) or 3.0 * city.row_counts["vertiports"]
+
+
 def generate_schedule(
     city: City, flights_an_hour: float = 0, hours: float = 4, start_hour: float = 6, seed: int = 0,
     settings: Settings | None = None,
@@ -19,11 +24,12 @@ def generate_schedule(
     """The city with made-up flights in place of its own, and with routes if it has none.
 
     Flights take random routes at random whole minutes, and wait for the first minute at which their pads are sure to
-    be free. One that would wait over 20 minutes is left out. By default there are three an hour for each vertiport.
+    be free. One that would wait over 20 minutes is left out. Routes that have `flights_an_hour` are flown in
+    proportion to it, and by default that often; otherwise the default is three an hour for each vertiport.
     """
     refuse(problems(city, with_flights=False))
     city = city if "routes" in city else generate_routes(city, seed=seed)
-    count = max(1, round((flights_an_hour or 3 * city.row_counts["vertiports"]) * hours))
+    count = max(1, round((flights_an_hour or usual_rate(city)) * hours))
     if count > MOST_FLIGHTS or hours > 24 * 366:
         raise InputError(f"That is {count:,} flights; the most is {MOST_FLIGHTS:,}, in a year. Ask for fewer.")
     ids = city["routes"]["id"].tolist()
@@ -36,9 +42,12 @@ def generate_schedule(
         holds |= {ids[flight]: spans for flight in route.flights}
     rng, last = np.random.default_rng(seed), max(end for spans in holds.values() for _, _, end in spans)
     free = np.repeat(timetable.pads[:, None].astype(np.int32), int(hours * 60) + _MOST_WAIT + last + 2, axis=1)
-    made = []
+    planned, made = city["routes"]["flights_an_hour"].fillna(0).to_numpy(), []
+    shares = planned / planned.sum() if planned.any() else None
     for wish, id_ in zip(
-        np.sort(rng.uniform(0, hours * 60, count)).astype(int).tolist(), rng.choice(ids, count).tolist(), strict=True
+        np.sort(rng.uniform(0, hours * 60, count)).astype(int).tolist(),
+        rng.choice(ids, count, p=shares).tolist(),
+        strict=True,
     ):
         for leaves in range(wish, wish + _MOST_WAIT + 1):
             if all(free[place, leaves + start : leaves + end].min() > 0 for place, start, end in holds[id_]):

@@ -88,13 +88,16 @@ class Verdict(Answer):
         survived = sum(closure.safe for closure in self.closures)
         day = f"From {clock_text(self.flights['departure'].min())} to {clock_text(self.flights['latest'].max())}."
         return [
-            Figure("Flights", f"{len(self.flights):,}", day),
+            Figure("Flights", len(self.flights), "{:,.0f}", day),
             Figure(
-                "Conflicts, nothing closed", f"{len(self.nominal_conflicts):,}", "Times when pads may overflow anyway."
+                "Conflicts, nothing closed",
+                len(self.nominal_conflicts),
+                "{:,.0f}",
+                "Times when pads may overflow anyway.",
             ),
-            Figure("Closures survived", f"{survived} of {len(self.closures)}", "Safe whenever they happen."),
+            Figure("Closures survived", survived, f"{{:g}} of {len(self.closures)}", "Safe whenever they happen."),
             Figure(
-                "Unsafe minutes", f"{self.unsafe_minutes:,.1f}", "Closing times that are unsafe, over all closures."
+                "Unsafe minutes", self.unsafe_minutes, "{:,.1f}", "Closing times that are unsafe, over all closures."
             ),
         ]
 
@@ -130,4 +133,5 @@ class Verdict(Answer):
             for c in self.closures
         ]
         conflicts = self.nominal_conflicts.to_dict("records")
-        return {"safe": self.safe, "nominal_conflicts": conflicts, "closures": closures} | super().to_dict()
+        own = {"safe": self.safe, "unsafe_minutes": self.unsafe_minutes, "nominal_conflicts": conflicts}
+        return own | {"closures": closures} | super().to_dict()

@@ -3,9 +3,10 @@
 import hashlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 from uam_core.city import City
@@ -31,7 +32,7 @@ class Call:
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Equal for calls with equal inputs."""
         parts = [self.function.__module__, self.function.__qualname__, *map(_identity, self.arguments)]
@@ -58,6 +59,8 @@ class Job:
     call: Call | None
     """Dropped once the job ends, so that the cache does not hold on to cities."""
     lane: Lane
+    owner: Hashable = None
+    """Who asked for it first."""
     started: float | None = None
     partial: Any = None
     reports: int = 0

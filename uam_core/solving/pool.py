@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from uam_core.solving.jobs import Call, Job, Lane, WorkerFailure
@@ -95,8 +95,9 @@ class Pool:
         self._wanted: dict[Hashable, list[Job]] = {}
         self._last_seen: dict[Hashable, float] = {}
         self._is_present, self._patience = is_present, patience
-        self._closed = False
-        self._most_sweeping = max(1, long_workers - 1) if quick_workers else long_workers
+        self._closed = self._keeps_spares = False
+        # More sweeping than processors would only thin out each point's time limit.
+        self._most_sweeping = max(1, min(long_workers - 1, os.cpu_count() or 1)) if quick_workers else long_workers
         self._workers = [_Worker(i < quick_workers, preload) for i in range(quick_workers + long_workers)]
         self._threads = [threading.Thread(target=self._serve, args=(w,), daemon=True) for w in self._workers]
         self._threads.append(threading.Thread(target=self._tidy_regularly, daemon=True))
@@ -110,6 +111,10 @@ class Pool:
                 if worker.job is None and not self._closed:
                     worker.start()
 
+    def keep_spares(self) -> None:
+        """From now on, start another worker of either kind whenever those that have started are all busy."""
+        self._keeps_spares = True
+
     def submit(self, owner: Hashable, calls: Iterable[Call], lane: Lane = Lane.QUICK) -> list[Job]:
         """Jobs for these calls, in place of whatever `owner` wanted before."""
         keyed = [(call.key, call) for call in calls]
@@ -118,7 +123,7 @@ class Pool:
             own = {job.key: job for job in self._wanted.get(owner, [])}
             jobs = []
             for key, call in keyed:
-                job = own.get(key) or self._jobs.setdefault(key, Job(key, call, lane))
+                job = own.get(key) or self._jobs.setdefault(key, Job(key, call, lane, owner))
                 job.lane = min(job.lane, lane)
                 if key in self._jobs:
                     self._jobs.move_to_end(key)
@@ -160,7 +165,8 @@ class Pool:
         ):
             return None  # A warm worker is free, and will take it.
         waiting = (job for job in self._jobs.values() if job.started is None and job.lane in lanes)
-        return min(waiting, key=lambda job: job.lane, default=None)
+        running = Counter(w.job.owner for w in self._workers if w.job)  # So that one long sweep holds up no other.
+        return min(waiting, key=lambda job: (job.lane, running[job.owner]), default=None)
 
     def _serve(self, worker: _Worker) -> None:
         while True:
@@ -209,6 +215,11 @@ class Pool:
                     elif now - self._last_seen[owner] > self._patience:
                         del self._wanted[owner], self._last_seen[owner]
                 self._tidy()
+                for quick in (True, False) if self._keeps_spares and not self._closed else ():
+                    idle = [worker for worker in self._workers if worker.quick == quick and worker.job is None]
+                    if idle and not any(worker.process for worker in idle):
+                        with contextlib.suppress(OSError):
+                            idle[0].start()
 
     def _tidy(self) -> None:
         """Stop the jobs that nobody wants, and keep the cache within its limits."""

@@ -24,11 +24,27 @@ class NoPlan(Exception):
 
 
 class Figure(NamedTuple):
-    """One key number of a result, as a reader sees it."""
+    """One key number of a result."""
 
     label: str
-    text: str
+    value: float
+    form: str
+    """Such as `${:,.0f}`."""
     help: str
+
+    @property
+    def text(self) -> str:
+        return _signed(self.form, self.value, "")
+
+    def change_from(self, earlier: "Figure") -> str:
+        """Such as `+$120`; empty if the difference is too small to show."""
+        text = _signed(self.form, float(f"{self.value - earlier.value:.9f}"), "+")
+        return text if text[0] in "+−" else ""
+
+
+def _signed(form: str, value: float, plus: str) -> str:
+    text = form.format(abs(value))
+    return text if text == form.format(0) else f"{'−' if value < 0 else plus}{text}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,4 +130,4 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def dollars(amount: float) -> str:
     """`$1,234`, `−$56`."""
-    return f"{'−' if amount <= -0.5 else ''}${abs(amount):,.0f}"
+    return _signed("${:,.0f}", amount, "")

@@ -53,6 +53,10 @@ class BaseSettings(BaseModel):
     def replace(self, /, **changes: Any) -> Self:
         return type(self)(**{**self.given(), **changes})
 
+    def within(self, seconds: float) -> Self:
+        """With a time limit of at most `seconds`, if it has one."""
+        return self.replace(time_limit=seconds) if getattr(self, "time_limit", 0) > seconds else self
+
 
 @contextmanager
 def _in_city_file(section: str) -> Iterator[None]:

@@ -1,20 +1,20 @@
 """What every page starts with. Each page calls it itself, since a deep link does not run `app.py`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from uam_core.analyses import ANALYSES
+from uam_core.analyses import ANALYSES, Analysis
 from uam_core.city import City
 from uam_core.io.samples import SAMPLE_NAMES
 from uam_core.io.workspace import NotSaved, Workspace, is_id
 from uam_core.io.write import city_bytes
 from uam_core.solving.fields import as_word
-from uam_core.ui import jobs, session
+from uam_core.ui import session, workers
 from uam_core.ui.text import file_name, plain
 
 PAGES = {
@@ -22,16 +22,22 @@ PAGES = {
     "pages/network_editor.py": "Network editor",
     **{f"pages/{analysis.page}.py": analysis.title for analysis in ANALYSES.values()},
     "pages/fairness_explorer.py": "Fairness explorer",
+    "pages/compare.py": "Compare",
 }
 _VIEW = "page.view"
 _STYLE = Path(__file__).with_name("style.css")
 
 
-def open_page(title: str) -> City:
-    """Draw the navigation, the choice of city and any notices. Returns the open city."""
+def open_page(title: str, linked: Sequence[str] = ()) -> City:
+    """Draw the navigation, the choice of city and any notices. Returns the open city.
+
+    `linked` names the keys of `session.linked()` that belong in this page's address, and in no other's.
+    """
     st.set_page_config(f"{title} · Air taxi planner", page_icon="🚁", layout="wide", initial_sidebar_state=290)
     if "overrides" not in st.session_state:
         session.overrides().update({key: value for key, value in st.query_params.items() if "." in key})
+        session.linked().update({key: st.query_params[key] for key in linked if key in st.query_params})
+    st.session_state.in_address = linked
     if "view" in st.query_params:
         session.overrides()[_VIEW] = st.query_params["view"]
     with st.container(horizontal=True, gap="xsmall", key="navigation"):
@@ -52,15 +58,32 @@ def open_page(title: str) -> City:
     with st.container(key="notices"):
         _show_notices()
     write_url()
-    jobs.pool()
+    workers.pool()
     return city
 
 
 def write_url() -> None:
     """Put the city and the changed settings in the address bar."""
     wanted = {"city": session.city_id()} | {key: as_word(value) for key, value in session.overrides().items()}
+    wanted |= {key: value for key, value in session.linked().items() if key in st.session_state.in_address}
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
+
+
+def _address(analysis: Analysis) -> tuple[str, dict[str, str] | None]:
+    shared = sum(other.page == analysis.page for other in ANALYSES.values()) > 1
+    return f"pages/{analysis.page}.py", {"view": analysis.name} if shared else None
+
+
+def link_to(analysis: Analysis, label: str, icon: str) -> None:
+    page, query = _address(analysis)
+    st.page_link(page, label=label, icon=icon, query_params=query)
+
+
+def go_to(analysis: Analysis | None) -> None:
+    """Open its page, or else the editor."""
+    page, query = _address(analysis) if analysis else ("pages/network_editor.py", None)
+    st.switch_page(page, query_params=query)
 
 
 def choose_view(label: str, views: Mapping[str, str]) -> str:

@@ -79,6 +79,11 @@ def overrides(id_: str | None = None) -> dict[str, object]:
     return st.session_state.setdefault("overrides", {}).setdefault(id_ or city_id(), {})
 
 
+def linked() -> dict[str, str]:
+    """The ids of the results that this tab compares."""
+    return st.session_state.setdefault("linked", {})
+
+
 def add_city(*versions: tuple[City, str], same_view: bool = False) -> bool:
     """Save a new city with this history and open it. With `same_view`, it takes over settings and maps."""
     try:

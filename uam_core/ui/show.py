@@ -39,9 +39,15 @@ def answer(result: Answer) -> None:
     figures(result.figures())
 
 
-def figures(items: Sequence[Figure]) -> None:
+def figures(items: Sequence[Figure], earlier: Sequence[Figure] = ()) -> None:
+    """With the change in each from the `earlier` figure of the same label."""
+    before = {figure.label: figure for figure in earlier}
     for column, figure in zip(st.columns(len(items), gap="small"), items, strict=True):
-        column.metric(plain(figure.label), plain(figure.text), help=plain(figure.help) or None)
+        change = None
+        if was := before.get(figure.label):
+            change = plain(f"{step} from {was.text}" if (step := figure.change_from(was)) else "The same")
+        how: dict[str, Any] = {"help": plain(figure.help) or None, "delta_color": "off", "delta_arrow": "off"}
+        column.metric(plain(figure.label), plain(figure.text), change, **how)
 
 
 def draw_map(

@@ -24,13 +24,19 @@ def _colours(allocation: Allocation) -> dict[str, str]:
     return dict(zip(allocation.operators["operator"], cycle(_OPERATORS)))
 
 
-def allocation_map(city: City, allocation: Allocation) -> folium.Map:
-    """Each operator's aircraft on each corridor, side by side."""
-    drawing, names, colour = Drawing(city), city.names("vertiports"), _colours(allocation)
+def aircraft_by_leg(allocation: Allocation) -> dict[tuple[str, str], Counter[str]]:
+    """Each operator's aircraft between two vertiports, both ways together."""
     legs: dict[tuple[str, str], Counter[str]] = {}
     for row in allocation.assignments.itertuples():
         for a, b in pairwise(split_list(row.stops)):
             legs.setdefault((min(a, b), max(a, b)), Counter())[row.operator] += row.count
+    return legs
+
+
+def allocation_map(city: City, allocation: Allocation) -> folium.Map:
+    """Each operator's aircraft on each corridor, side by side."""
+    drawing, names, colour = Drawing(city), city.names("vertiports"), _colours(allocation)
+    legs = aircraft_by_leg(allocation)
     most = max((max(counts.values()) for counts in legs.values()), default=0)
     for (a, b), counts in legs.items():
         widths = {operator: scaled(count, most, 1.5, 7) for operator, count in counts.items()}

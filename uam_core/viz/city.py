@@ -12,8 +12,14 @@ from uam_core.viz.maps import Drawing, scaled
 
 
 def city_map(city: City) -> folium.Map:
-    """Vertiports, corridors, candidate sites and adopted backups."""
+    """Vertiports, corridors, candidate sites and adopted backups; and zones, until there are vertiports."""
     drawing = Drawing(city)
+    if "zones" in city and "vertiports" not in city:
+        people = city["zones"]["population"]
+        for (id_, name), count in zip(city.names("zones").items(), people, strict=True):
+            size, tip = scaled(count, people.max(), 6, 20, 0.5), name + amount(count, "people")
+            drawing.point(drawing.at("zones", id_), colours.OTHER, size, role="zone", rank=0, tip=tip)
+        drawing.key("Zone, by population", colours.OTHER, "circle")
     draw_vertiports(drawing)
     draw_corridors(drawing)
     draw_sites(drawing, adopted_backups(city))

@@ -120,7 +120,7 @@ window.UAM = (function () {
         const shown = e.type === "tileload";
         if (shown !== !!map.uam.streets) { map.uam.streets = shown; placeLabels(map); }
       });
-      if (!basemap) streets.addTo(map);
+      if (!basemap && !options.offline) streets.addTo(map);
       L.control.layers(null, { Streets: streets }, { collapsed: false }).addTo(map);
     }
     // The wheel scrolls the page until the reader takes hold of the map.
@@ -185,5 +185,11 @@ window.UAM = (function () {
     placeLabels(map);
   }
 
-  return { start, show };
+  function embed(node, options, drawing) {
+    const map = L.map(node, { center: [0, 0], zoom: 2, zoomSnap: 0.1, scrollWheelZoom: false });
+    start(map, options);
+    show(map, L.featureGroup().addTo(map), drawing);
+  }
+
+  return { start, show, embed };
 })();

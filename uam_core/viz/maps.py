@@ -71,9 +71,9 @@ class _Start(MacroElement):
         "{% macro script(this, kwargs) %}UAM.start({{ this._parent.get_name() }}, {{ this.data }});{% endmacro %}"
     )
 
-    def __init__(self, options: dict[str, str]) -> None:
+    def __init__(self, options: dict[str, Any]) -> None:
         super().__init__()
-        self.data = _to_script(options)
+        self.given, self.data = options, _to_script(options)
 
 
 class _Overlay(folium.FeatureGroup):
@@ -84,7 +84,7 @@ class _Overlay(folium.FeatureGroup):
 
     def __init__(self, drawing: dict[str, Any]) -> None:
         super().__init__()
-        self.data = _to_script(drawing)
+        self.given, self.data = drawing, _to_script(drawing)
 
 
 class Drawing:
@@ -194,10 +194,31 @@ def scaled(value: float, largest: float, smallest_size: float, largest_size: flo
     return smallest_size + (largest_size - smallest_size) * share**power
 
 
+def _part(map_: folium.Map, kind: type) -> Any:
+    return next(child for child in map_._children.values() if isinstance(child, kind))
+
+
 def take_overlay(map_: folium.Map) -> folium.FeatureGroup:
     """Remove the drawing from a map and return it."""
-    name = next(name for name, child in map_._children.items() if isinstance(child, _Overlay))
-    return cast(_Overlay, map_._children.pop(name))
+    return cast(_Overlay, map_._children.pop(_part(map_, _Overlay).get_name()))
+
+
+def drawn_on(map_: folium.Map) -> dict[str, Any]:
+    """A map's lines, points, legend and bounds, as plain data."""
+    return {name: _part(map_, _Overlay).given[name] for name in ("lines", "points", "legend", "bounds")}
+
+
+def redraw(city: City, drawn: dict[str, Any], title: str, bounds: Sequence[Position]) -> folium.Map:
+    """The map that `drawn_on` described."""
+    drawing = Drawing(city, title)
+    drawing.lines, drawing.points, drawing.legend = drawn["lines"], drawn["points"], drawn["legend"]
+    return drawing.to_map(bounds=bounds)
+
+
+def to_parts(map_: folium.Map) -> tuple[list[str], str]:
+    """For a page of several maps: the scripts to load, and the arguments of `UAM.embed` after its element."""
+    options = _to_script(_part(map_, _Start).given | {"offline": True})
+    return [address for _, address in map_.default_js], f"{options}, {_part(map_, _Overlay).data}"
 
 
 def to_html(map_: folium.Map) -> str:

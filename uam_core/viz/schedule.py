@@ -13,7 +13,7 @@ from uam_core.schedule import Verdict
 from uam_core.schedule.moment import Moment
 from uam_core.viz import charts, colours
 from uam_core.viz.city import adopted_backups, draw_corridors, draw_sites, draw_vertiports
-from uam_core.viz.maps import Drawing
+from uam_core.viz.maps import Drawing, scaled
 
 _MOST_STRIPS, _MOST_BARS, _MOST_FLIGHTS, _MOST_STEPS = 30, 300, 30, 2000
 
@@ -51,6 +51,33 @@ def closure_map(city: City, moment: Moment) -> folium.Map:
     drawing.key("Closed", colours.HARM, "cross")
     for text, colour in (("Unaffected", colours.MUTED), ("Has a pad", colours.ADDED), ("Has none", colours.HARM)):
         drawing.key(text, colour, "triangle")
+    return drawing.to_map(["vertiports"])
+
+
+def unsafe_by_vertiport(verdict: Verdict) -> dict[str, float]:
+    """The unsafe minutes of the closures that each vertiport is part of, if any of those is unsafe."""
+    minutes: dict[str, float] = {}
+    for closure in verdict.closures:
+        for id_ in () if closure.safe else closure.closed:
+            minutes[id_] = minutes.get(id_, 0) + closure.unsafe_minutes
+    return minutes
+
+
+def verdict_map(city: City, verdict: Verdict) -> folium.Map:
+    """Which vertiports it is safe to close."""
+    drawing, names, unsafe = Drawing(city), city.names("vertiports"), unsafe_by_vertiport(verdict)
+    overfull = set(verdict.nominal_conflicts["vertiport"]) - set(unsafe)
+    draw_vertiports(drawing, skip={*unsafe, *overfull})
+    draw_corridors(drawing, colours.MUTED, 1.2, 0.5)
+    draw_sites(drawing, adopted_backups(city), candidates=False)
+    for id_ in sorted({*unsafe, *overfull}):
+        trouble = f"Unsafe to close for {unsafe[id_]:,.1f} minutes" if id_ in unsafe else "Overfull with nothing closed"
+        drawing.point(
+            drawing.at("vertiports", id_), colours.HARM, scaled(unsafe.get(id_, 0), max([0, *unsafe.values()]), 16, 30),
+            "cross", role="unsafe", rank=4, label=names[id_], tip=f"{names[id_]}\n{trouble}",
+        )  # fmt: skip
+    if unsafe or overfull:
+        drawing.key("Unsafe, by minutes", colours.HARM, "cross")
     return drawing.to_map(["vertiports"])
 
 

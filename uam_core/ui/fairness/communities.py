@@ -9,8 +9,9 @@ import streamlit as st
 from uam_core import routing
 from uam_core.city import City, routes
 from uam_core.routing import Routing
-from uam_core.ui import jobs, show
+from uam_core.ui import jobs, show, sweeps
 from uam_core.ui.controls import Controls
+from uam_core.ui.kept import keep_button
 from uam_core.viz import routing as viz
 
 ALPHAS = (0, 0.25, 0.5, 1, 2, 4, 10, inf)
@@ -37,9 +38,7 @@ def view(city: City) -> None:
             controls.limits()
 
     settings = controls.settings
-    fair = jobs.solve("routing", routing.solve, city, settings, quick=True)
-    if fair is None:
-        st.stop()
+    fair = jobs.solve(city, settings)
     show.answer(fair)
     most = jobs.compute("routing-most", routing.solve, city, settings.replace(alpha=0)) or fair
     left, right = st.columns(2, gap="small")
@@ -47,12 +46,13 @@ def view(city: City) -> None:
         note = f"{most.total:,.1f} flights an hour in all; the worst served get {most.worst_served:,.2f}."
         show.map_(partial(viz.routing_map, city, most, fair), city, "most flights", note)
     with right:
-        show.map_(partial(viz.routing_map, city, fair, most), city, "fair routing", fair.proof())
+        row = show.map_(partial(viz.routing_map, city, fair, most), city, "fair routing", fair.proof())
+        keep_button(row, city, settings, fair)
 
     price, caution, who, enlarge, tables = show.tabs(
         "routing", "What fairness costs", "Weather", "Who is served", "Worth enlarging", "Tables"
     )
-    sweep = partial(jobs.sweep, "routing-sweep", routing.solve, city, settings)
+    sweep = partial(sweeps.sweep, city, settings)
 
     def draw_price(routings: list[Routing | None]) -> None:
         for column, measure in zip(st.columns(2), ("gini", "worst_served"), strict=True):

@@ -8,8 +8,9 @@ from uam_core import allocation
 from uam_core.allocation import Allocation
 from uam_core.city import City
 from uam_core.solving.jobs import Lane
-from uam_core.ui import jobs, show
+from uam_core.ui import jobs, show, sweeps
 from uam_core.ui.controls import Controls
+from uam_core.ui.kept import keep_button
 from uam_core.ui.text import plain
 from uam_core.viz import allocation as viz
 from uam_core.viz import charts
@@ -40,17 +41,16 @@ def view(city: City) -> None:
             controls.limits()
 
     settings = controls.settings
-    plan = jobs.solve("allocation", allocation.solve, city, settings, quick=False)
-    if plan is None:
-        st.stop()
+    plan = jobs.solve(city, settings)
     show.answer(plan)
-    show.map_(partial(viz.allocation_map, city, plan), city, "allocation", plan.proof())
+    row = show.map_(partial(viz.allocation_map, city, plan), city, "allocation", plan.proof())
+    keep_button(row, city, settings, plan)
 
     costs, delays, hot, price, risk, tables = show.tabs(
         "allocation", "Who pays", "Delays", "Hotspots", "What fairness costs", "Caution", "Tables"
     )
-    brief = settings.replace(time_limit=min(SWEEP_SECONDS, settings.time_limit))
-    sweep = partial(jobs.sweep, "allocation-sweep", allocation.solve, city)
+    brief = settings.within(SWEEP_SECONDS)
+    sweep = partial(sweeps.sweep, city)
 
     if costs.open:
         with costs:

@@ -1,0 +1,1 @@
+"""All five answers together: a city's standing, comparisons, and the report."""

@@ -1,0 +1,94 @@
+"""The city's standing on all five questions, and the next step."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from uam_core.analyses import ANALYSES, Analysis
+from uam_core.city import City
+from uam_core.city.problems import errors
+from uam_core.reporting.differences import differences, setting_words
+from uam_core.reporting.report import reason
+from uam_core.reporting.standing import Standing, next_step
+from uam_core.solving.settings import BaseSettings
+from uam_core.ui import jobs, report, searches, workers
+from uam_core.ui.frame import go_to, link_to
+from uam_core.ui.searches import Search
+from uam_core.ui.text import plain
+
+
+def _standing(analysis: Analysis, city: City, settings: BaseSettings) -> tuple[Standing, Search | None]:
+    """A question that has never been answered gets a brief solve. An outdated answer waits to be updated."""
+    if lacking := errors(analysis.package.problems(city)):
+        return Standing(trouble=f"Not ready. {lacking[0].message}"), None
+    search = searches.latest(analysis.name)
+    if search and search.answer and not search.fits(city, settings):
+        words = setting_words(search.settings), setting_words(settings)
+        changed = tuple(label for label, *_ in differences(analysis, (search.city, city), words))
+        return Standing(search.answer, changed=changed or ("The city",)), None
+    search = searches.for_inputs(city, settings)
+    if search.answer is None and not search.running and not search.stopped:
+        search.start_brief()
+    if search.answer is None and not search.running:
+        late = search.error is None or getattr(search.error, "status", "") == "time_limit"
+        return Standing(trouble="" if late or not search.error else reason(search.error)), search
+    return Standing(search.answer), search
+
+
+def _row(analysis: Analysis, standing: Standing, running: bool) -> None:
+    answer = standing.answer
+    icon = (
+        "history" if standing.changed else "hourglass_top" if running else "radio_button_unchecked" if not answer
+        else "warning" if answer.negative else "check_circle"
+    )  # fmt: skip
+    with st.container(key=f"standing-{analysis.name}", gap=None):
+        link_to(analysis, f"**{analysis.question}**", icon=f":material/{icon}:")
+        if answer:
+            st.markdown(f":gray[{plain(answer.headline())}]" if standing.changed else plain(answer.headline()))
+        if standing.changed:
+            st.caption(f":orange[**Out of date.** Changed since: {plain(', '.join(standing.changed).lower())}.]")
+        elif answer:
+            st.caption(plain(answer.proof()))
+        else:
+            st.caption(
+                plain(standing.trouble or ("Working it out…" if running else "No answer yet. Open it to solve."))
+            )
+
+
+def _update(city: City, outdated: list[BaseSettings]) -> None:
+    for settings in outdated:
+        searches.for_inputs(city, settings).release("full")
+
+
+def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
+    """Five rows, then the next step. They follow the solves without running the rest of the page again."""
+    # The quick questions ask first, so that they are not kept waiting.
+    order = sorted(ANALYSES, key=lambda name: name in ("planning", "allocation"))
+    first = {name: _standing(ANALYSES[name], city, settings[name]) for name in order}
+    running = any(search and search.running for _, search in first.values())
+
+    @st.fragment(run_every=jobs.POLL_SECONDS if running else None)
+    def show() -> None:
+        now = {
+            name: (Standing(search.answer) if search and search.answer else was, bool(search and search.running))
+            for name, (was, search) in first.items()
+        }
+        if running and workers.is_tick() and not any(busy for _, busy in now.values()):
+            st.rerun()
+        for name, analysis in ANALYSES.items():
+            _row(analysis, *now[name])
+        step = next_step(city, {name: now[name][0] for name in ANALYSES})
+        label = f"**Next:** {plain(step.text)}"
+        with st.container(key="next-step"):
+            if step.where == "update":
+                if st.button(label, type="primary", width="stretch"):
+                    _update(city, [settings[name] for name in ANALYSES if now[name][0].changed])
+                    st.rerun()
+            elif step.where == "report":
+                if st.button(label, type="primary", width="stretch"):
+                    report.ask(city, settings)
+                    st.rerun()
+            elif st.button(label, type="primary", width="stretch"):
+                go_to(ANALYSES.get(step.where))
+
+    show()
