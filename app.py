@@ -26,7 +26,6 @@ with st.container(key="notices-settings"):
 with st.sidebar:
     files.open_city()
     st.page_link("pages/network_editor.py", label="Edit it, or draw your own →")
-    st.divider()
     report.panel(city, settings)
 with right, st.container(key="standing"):
     home.standing(city, settings)

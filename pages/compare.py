@@ -58,11 +58,12 @@ if on_map.open:
         elif moved.empty:
             st.write("Nothing differs on the map.")
         else:
-            left, right = st.columns([3, 2])
+            left, right = st.columns(2)
             with left:
                 note = f"{counted(len(moved), 'change')} from “{first.name}” to “{second.name}”."
                 show.map_(partial(change.change_map, second_city, changed, bounds), second_city, "change", note)
-            show.chart(change.change_chart(moved).update_layout(height=show.MAP_HEIGHT), right)
+            listed = frames["Changes"].loc[moved.index, ["Where", "First", "Second", "Measure"]]
+            right.dataframe(listed, hide_index=True, height=show.MAP_HEIGHT if len(moved) > 11 else "auto")
 
 if inputs.open:
     with inputs:

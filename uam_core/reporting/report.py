@@ -22,7 +22,7 @@ from uam_core.viz.views import VIEWS
 
 TIME_LIMIT = 30
 """Seconds for each solve, unless another limit is asked for."""
-_MOST_ROWS = 25
+_MOST_ROWS = 15
 _CHART_WIDTH = 700
 
 Outcomes = Mapping[str, Answer | Exception]

@@ -1,6 +1,7 @@
 """What every answer carries: its status, and its proof or gap."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -37,9 +38,14 @@ class Figure(NamedTuple):
         return _signed(self.form, self.value, "")
 
     def change_from(self, earlier: "Figure") -> str:
-        """Such as `+$120`; empty if the difference is too small to show."""
-        text = _signed(self.form, float(f"{self.value - earlier.value:.9f}"), "+")
+        """Such as `+$120`, from the values as they are shown; empty if those are the same."""
+        text = _signed(self.form, round(self._shown - earlier._shown, 9), "+")
         return text if text[0] in "+−" else ""
+
+    @property
+    def _shown(self) -> float:
+        places = re.search(r"\.(\d)([f%])}", self.form)
+        return round(self.value, int(places[1]) + 2 * (places[2] == "%")) if places else self.value
 
 
 def _signed(form: str, value: float, plus: str) -> str:
@@ -88,13 +94,14 @@ class Result(Answer):
     bound: float
     gap: float
 
+    @property
+    def gap_text(self) -> str:
+        if self.gap > 1:
+            return "with no useful bound yet"
+        return f"within {self.gap:.{2 if self.gap < 0.02 else 1}%} of the best"
+
     def proof(self) -> str:
-        took = f"{self.seconds:.2f} s" if self.seconds < 10 else f"{self.seconds:.0f} s"
-        within = (
-            f"within {self.gap:.{2 if self.gap < 0.02 else 1}%} of the best"
-            if self.gap <= 1
-            else "with no useful bound yet"
-        )
+        took, within = f"{self.seconds:.2f} s" if self.seconds < 10 else f"{self.seconds:.0f} s", self.gap_text
         return {
             "optimal": f"Proven optimal in {took}.",
             "within_gap": f"Proven {within} in {took}.",

@@ -11,7 +11,7 @@ from uam_core.reporting.differences import differences, setting_words
 from uam_core.reporting.report import reason
 from uam_core.reporting.standing import Standing, next_step
 from uam_core.solving.settings import BaseSettings
-from uam_core.ui import jobs, report, searches, workers
+from uam_core.ui import jobs, report, searches, session, workers
 from uam_core.ui.frame import go_to, link_to
 from uam_core.ui.searches import Search
 from uam_core.ui.text import plain
@@ -30,23 +30,29 @@ def _standing(analysis: Analysis, city: City, settings: BaseSettings) -> tuple[S
     if search.answer is None and not search.running and not search.stopped:
         search.start_brief()
     if search.answer is None and not search.running:
-        late = search.error is None or getattr(search.error, "status", "") == "time_limit"
-        return Standing(trouble="" if late or not search.error else reason(search.error)), search
+        late = getattr(search.error, "status", "") == "time_limit"
+        return Standing(trouble=reason(search.error) if search.error and not late else ""), search
     return Standing(search.answer), search
 
 
 def _row(analysis: Analysis, standing: Standing, running: bool) -> None:
     answer = standing.answer
-    icon = (
-        "history" if standing.changed else "hourglass_top" if running else "radio_button_unchecked" if not answer
-        else "warning" if answer.negative else "check_circle"
+    mark, icon = (
+        ("outdated", "history") if standing.changed else ("open", "hourglass_top") if running
+        else ("open", "radio_button_unchecked") if not answer else ("bad", "warning") if answer.negative
+        else ("good", "check_circle")
     )  # fmt: skip
-    with st.container(key=f"standing-{analysis.name}", gap=None):
+    with (
+        st.container(key=f"standing-{analysis.name}", gap=None),
+        st.container(key=f"is-{mark}-{analysis.name}", gap=None),
+    ):
         link_to(analysis, f"**{analysis.question}**", icon=f":material/{icon}:")
         if answer:
             st.markdown(f":gray[{plain(answer.headline())}]" if standing.changed else plain(answer.headline()))
         if standing.changed:
             st.caption(f":orange[**Out of date.** Changed since: {plain(', '.join(standing.changed).lower())}.]")
+        elif answer and not running and getattr(answer, "status", "") in ("time_limit", "running"):
+            st.caption(plain(f"A first look, {answer.gap_text}. Open it to search on."))
         elif answer:
             st.caption(plain(answer.proof()))
         else:
@@ -87,6 +93,7 @@ def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
             elif step.where == "report":
                 if st.button(label, type="primary", width="stretch"):
                     report.ask(city, settings)
+                    session.notify("The report's progress and downloads are in the sidebar.")
                     st.rerun()
             elif st.button(label, type="primary", width="stretch"):
                 go_to(ANALYSES.get(step.where))

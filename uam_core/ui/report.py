@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,7 +11,6 @@ from uam_core.city import City, InputError
 from uam_core.city.problems import errors
 from uam_core.reporting import report
 from uam_core.solving.jobs import Job
-from uam_core.solving.result import Answer
 from uam_core.solving.settings import BaseSettings
 from uam_core.ui import searches, show, sweeps
 from uam_core.ui.text import file_name
@@ -39,6 +39,7 @@ def _forget() -> None:
 def panel(city: City, settings: Mapping[str, BaseSettings]) -> None:
     if st.session_state.get("report", ())[:2] != (city, settings):
         _forget()
+    st.markdown("**Report on all five questions**")
     st.number_input(
         "Seconds for each solve", 1, 3600, report.TIME_LIMIT, 10, key="report-seconds", on_change=_forget,
         help="An answer that a page has already finished goes into the report as it is.",
@@ -54,7 +55,7 @@ def panel(city: City, settings: Mapping[str, BaseSettings]) -> None:
                 _forget()
                 st.rerun()
             return
-        found: dict[str, Answer | Exception] = dict(known)
+        found: dict[str, Any] = dict(known)
         for number, name in enumerate(calls):
             search = searches.for_inputs(city, settings[name])
             search.jobs["report"] = jobs[number]

@@ -39,7 +39,8 @@ class Search:
 
     @property
     def error(self) -> Exception | None:
-        return next((job.error for job in reversed(self.jobs.values()) if job.error), None)
+        """Why the brief solve gave no answer."""
+        return self.jobs["brief"].error if "brief" in self.jobs else None
 
     @property
     def running(self) -> bool:

@@ -45,7 +45,7 @@ def figures(items: Sequence[Figure], earlier: Sequence[Figure] = ()) -> None:
     for column, figure in zip(st.columns(len(items), gap="small"), items, strict=True):
         change = None
         if was := before.get(figure.label):
-            change = plain(f"{step} from {was.text}" if (step := figure.change_from(was)) else "The same")
+            change = plain(f"{step}, was {was.text}" if (step := figure.change_from(was)) else "The same")
         how: dict[str, Any] = {"help": plain(figure.help) or None, "delta_color": "off", "delta_arrow": "off"}
         column.metric(plain(figure.label), plain(figure.text), change, **how)
 

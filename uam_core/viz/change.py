@@ -6,10 +6,9 @@ from typing import NamedTuple
 import folium
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from uam_core.city import City
-from uam_core.viz import charts, colours
+from uam_core.viz import colours
 from uam_core.viz.maps import Drawing, Position, scaled
 
 _MOST_LABELS = 15
@@ -46,14 +45,6 @@ def around(first: Sequence[Position], second: Sequence[Position]) -> list[list[f
         if np.ptp(corners, axis=0).max() <= 3 * largest
         else None
     )
-
-
-def change_chart(changed: pd.DataFrame) -> go.Figure:
-    """The greatest changes in the first measure."""
-    unit = changed["unit"].iloc[0]
-    top = changed[changed["unit"] == unit].head(12)
-    tints = [colours.NETWORK if amount > 0 else colours.NOTICE for amount in top["change"]]
-    return charts.ranked("The greatest changes", f"Change in {unit}", list(top["name"]), [("", top["change"], tints)])
 
 
 def change_map(city: City, changed: pd.DataFrame, bounds: Sequence[Position]) -> folium.Map:

@@ -1,0 +1,73 @@
+"""From zones and trips to a report, by following the home page's next step."""
+
+import re
+
+import openpyxl
+from playwright.sync_api import expect
+
+from uam_core import schedule
+from uam_core.io.workspace import Workspace
+
+
+def follow(tab, step):
+    tab.go("Home")
+    tab.page.get_by_role("button", name=re.compile(f"Next: {step}")).click()
+    tab.settle()
+
+
+def row(tab, name):
+    return tab.page.locator(f".st-key-standing-{name}")
+
+
+def test_rhode_island_goes_from_census_files_to_a_report(tab, server, reference):
+    tab.open("network_editor").show_tab("Import")
+    tab.upload(sorted(reference.glob("demand/ri_*")))
+    expect(tab.button("Import")).to_be_visible(timeout=90_000)
+    tab.text("A new city").click()
+    expect(tab.page.get_by_role("radio", name="A new city")).to_be_checked()
+    tab.settle()
+    tab.button("Import").click()
+    expect(tab.headline).to_contain_text("has no vertiports yet")
+
+    follow(tab, "Plan the vertiports")
+    expect(tab.headline).to_contain_text("earn $")
+    tab.finish()
+    count = int(tab.headline.inner_text().split()[0])
+    tab.button("Use as the city's network").click()
+    expect(tab.button("This is the city's network")).to_be_disabled()
+
+    follow(tab, "Design backups")
+    tab.button("Add these to the city").click()
+    expect(tab.button("These are in the city")).to_be_disabled()
+
+    follow(tab, "Make up or import a schedule")
+    tab.button("Make up a schedule").click()
+    expect(tab.headline).to_contain_text(re.compile("Safe|Unsafe"))
+    if "Unsafe" in tab.headline.inner_text():
+        follow(tab, "Repair the schedule")
+        tab.show_tab("Repair")
+        tab.button("Add these pads").click()
+    expect(tab.headline).to_contain_text("Safe: all")
+
+    follow(tab, "Give fair allocation")
+    tab.button("Make up operators and scenarios").click()
+    expect(tab.headline).to_contain_text("of passengers")
+    tab.text("Communities").click()
+    expect(tab.headline).to_contain_text("communities")
+    expect(tab.drawn("zone", 1).first).to_be_attached()
+
+    tab.go("Home")
+    expect(tab.drawn("vertiport")).to_have_count(count)
+    expect(tab.drawn("backup").first).to_be_attached()
+    expect(tab.page.get_by_text("Out of date.")).to_have_count(0)
+    tab.page.get_by_role("spinbutton", name="Seconds for each solve").fill("4")
+    follow(tab, "Make the report")
+    with tab.page.expect_download() as download:
+        tab.button("Tables").click()
+    with download.value.path().open("rb") as file:
+        answers = [line[2] for line in openpyxl.load_workbook(file)["Summary"].values][1:]
+    assert len(answers) == 5 and "No answer." not in answers
+    assert answers[0] in row(tab, "planning").inner_text()
+
+    city = Workspace(server.workspace).open(re.search("city=(\\w+)", tab.page.url)[1]).city
+    assert schedule.solve(city).safe

@@ -1,0 +1,87 @@
+"""Home, Compare and the report."""
+
+import re
+
+from playwright.sync_api import expect
+
+from uam_core import backup, load_city, schedule
+from uam_core.io.workspace import Workspace, new_id
+
+ODD = """{{ 7*7 }} <b>x</b> </script> ${a} O'Hare "T5" *y*"""
+
+
+def keep(tab, name):
+    tab.page.get_by_test_id("stPopoverButton").filter(has_text="Keep").click()
+    tab.settle()
+    tab.page.get_by_role("textbox", name="Name for this result").fill(name)
+    tab.button("Keep it").click()
+    expect(tab.page.get_by_role("textbox", name="Name for this result")).to_be_hidden()
+    tab.settle()
+
+
+def test_home_answers_all_five_and_marks_only_what_an_edit_outdates(tab):
+    city = load_city("dallas-fort-worth")
+    tab.open("?city=dallas-fort-worth")
+    for text in (backup.solve(city).headline(), schedule.solve(city).headline(), "earn $", "of passengers", "48 comm"):
+        expect(tab.text(text)).to_be_visible()
+    tab.page.get_by_role("button", name="Next: Design backups").click()
+    tab.button("Add these to the city").click()
+    expect(tab.button("These are in the city")).to_be_disabled()
+    tab.go("Home")
+    expect(tab.page.get_by_text("Out of date.")).to_have_count(1)
+    expect(tab.page.locator(".st-key-standing-schedule")).to_contain_text("Changed since: candidate sites")
+    tab.page.get_by_role("button", name="Next: Update").click()
+    expect(tab.page.get_by_text("Out of date.")).to_have_count(0)
+    expect(tab.text(schedule.solve(backup.solve(city).apply_to(city)).headline())).to_be_visible()
+
+
+def test_two_kept_results_are_compared_linked_reopened_and_private(visitor):
+    small, large = (backup.solve(load_city("atlanta"), backup.Settings(budget=budget)) for budget in (6, 24))
+    tab = visitor()
+    for design, name in ((small, ODD), (large, "Large")):
+        tab.open(f"backup_design?city=atlanta&backup.budget={design.settings.budget}")
+        expect(tab.headline).to_have_text(design.headline())
+        keep(tab, name)
+    tab.go("Compare")
+    expect(tab.headline).to_contain_text(f"{small.figures()[0].text} in “{ODD}”, {large.figures()[0].text} in “Large”")
+    expect(tab.map(0).get_by_text(ODD)).to_be_visible()
+    for number, design in enumerate((small, large)):
+        expect(tab.drawn("backup", number)).to_have_count(len(design.sites))
+    grown = [site for site, size in large.capacities.items() if size > small.capacities.get(site, 0)]
+    expect(tab.drawn("more", 2)).to_have_count(len(grown))
+    link = tab.page.url.removeprefix(f"{tab.server.url}/")
+
+    stranger = visitor().open("compare?city=milwaukee")
+    expect(stranger.text("This is an example")).to_be_visible()
+    expect(stranger.page.get_by_text("Large")).to_have_count(0)
+    expect(stranger.open(link).headline).to_contain_text("“Large”")
+    expect(stranger.page.get_by_text("Delete")).to_have_count(0)
+    stranger.button("Reopen").click()
+    expect(stranger.headline).to_have_text(small.headline())
+    expect(stranger.page).to_have_url(re.compile(r"backup_design\?city=atlanta&backup.budget=6$"))
+
+    tab.page.get_by_test_id("stPopoverButton").filter(has_text="Delete").click()
+    tab.page.get_by_role("button", name="Large” for good").click()
+    expect(tab.page.get_by_text("“Large”")).to_have_count(0)
+    expect(stranger.open(link).text("it was deleted")).to_be_visible()
+
+
+def test_the_report_opens_offline_with_names_as_text_and_prints(tab, server):
+    city = load_city("milwaukee")
+    renamed = {table: city[table].assign(name=city[table]["name"] + ODD) for table in ("vertiports", "sites", "zones")}
+    city = city.with_tables(**renamed).replace(name=ODD, about=ODD)
+    tab.open(f"?city={Workspace(server.workspace).create(new_id(), (city, 'Open'))}&backup.budget=12")
+    tab.page.get_by_role("spinbutton", name="Seconds for each solve").fill("3")
+    tab.button("Make the report").click()
+    with tab.page.expect_download() as download:
+        tab.button("Report").click()
+    tab.page.goto(download.value.path().rename(download.value.path().with_suffix(".html")).as_uri())
+    expect(tab.page.locator("h1")).to_have_text(ODD)
+    expect(tab.page.locator("#backup .headline")).to_have_text(
+        backup.solve(city, backup.Settings(budget=12)).headline()
+    )
+    expect(tab.page.locator(".leaflet-container")).to_have_count(5)
+    expect(tab.page.locator("#backup .uam-vertiport")).to_have_count(7)
+    expect(tab.page.locator(".chart:not(.js-plotly-plot)")).to_have_count(0)
+    expect(tab.page.locator("b").filter(has_text=re.compile("^x$"))).to_have_count(0)
+    assert 6 <= tab.page.pdf().count(b"/Type /Page\n") <= 16
