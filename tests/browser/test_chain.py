@@ -11,7 +11,7 @@ from uam_core.io.workspace import Workspace
 
 def follow(tab, step):
     tab.go("Home")
-    tab.page.get_by_role("button", name=re.compile(f"Next: {step}")).click()
+    tab.text(f"Next: {step}").click()
     tab.settle()
 
 
@@ -25,9 +25,11 @@ def test_rhode_island_goes_from_census_files_to_a_report(tab, server, reference)
     expect(tab.button("Import")).to_be_visible(timeout=90_000)
     tab.text("A new city").click()
     expect(tab.page.get_by_role("radio", name="A new city")).to_be_checked()
+    tab.page.get_by_role("textbox", name="Called").fill("Rhode Island")
+    tab.page.keyboard.press("Enter")
     tab.settle()
     tab.button("Import").click()
-    expect(tab.headline).to_contain_text("has no vertiports yet")
+    expect(tab.headline).to_contain_text("Rhode Island has no vertiports yet")
 
     follow(tab, "Plan the vertiports")
     expect(tab.headline).to_contain_text("earn $")
@@ -59,7 +61,7 @@ def test_rhode_island_goes_from_census_files_to_a_report(tab, server, reference)
     tab.go("Home")
     expect(tab.drawn("vertiport")).to_have_count(count)
     expect(tab.drawn("backup").first).to_be_attached()
-    expect(tab.page.get_by_text("Out of date.")).to_have_count(0)
+    expect(tab.page.get_by_text("Changed since")).to_have_count(0)
     tab.page.get_by_role("spinbutton", name="Seconds for each solve").fill("4")
     follow(tab, "Make the report")
     with tab.page.expect_download() as download:
@@ -71,3 +73,4 @@ def test_rhode_island_goes_from_census_files_to_a_report(tab, server, reference)
 
     city = Workspace(server.workspace).open(re.search("city=(\\w+)", tab.page.url)[1]).city
     assert schedule.solve(city).safe
+    assert "US Census Bureau" in city.about and "Source of flights: made up." in city.about

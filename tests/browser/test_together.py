@@ -24,14 +24,14 @@ def test_home_answers_all_five_and_marks_only_what_an_edit_outdates(tab):
     tab.open("?city=dallas-fort-worth")
     for text in (backup.solve(city).headline(), schedule.solve(city).headline(), "earn $", "of passengers", "48 comm"):
         expect(tab.text(text)).to_be_visible()
-    tab.page.get_by_role("button", name="Next: Design backups").click()
+    tab.text("Next: Design backups").click()
     tab.button("Add these to the city").click()
     expect(tab.button("These are in the city")).to_be_disabled()
     tab.go("Home")
-    expect(tab.page.get_by_text("Out of date.")).to_have_count(1)
+    expect(tab.page.get_by_text("Changed since")).to_have_count(1)
     expect(tab.page.locator(".st-key-standing-schedule")).to_contain_text("Changed since: candidate sites")
     tab.page.get_by_role("button", name="Next: Update").click()
-    expect(tab.page.get_by_text("Out of date.")).to_have_count(0)
+    expect(tab.page.get_by_text("Changed since")).to_have_count(0)
     expect(tab.text(schedule.solve(backup.solve(city).apply_to(city)).headline())).to_be_visible()
 
 
@@ -58,7 +58,7 @@ def test_two_kept_results_are_compared_linked_reopened_and_private(visitor):
     expect(stranger.page.get_by_text("Delete")).to_have_count(0)
     stranger.button("Reopen").click()
     expect(stranger.headline).to_have_text(small.headline())
-    expect(stranger.page).to_have_url(re.compile(r"backup_design\?city=atlanta&backup.budget=6$"))
+    expect(stranger.page).to_have_url(re.compile(r"backup_design\?city=atlanta&backup.budget=6"))
 
     tab.page.get_by_test_id("stPopoverButton").filter(has_text="Delete").click()
     tab.page.get_by_role("button", name="Large” for good").click()

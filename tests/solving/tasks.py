@@ -83,3 +83,8 @@ def endless_solve(on_progress):
     from uam_core.solving.milp import solve_model
 
     solve_model(market_split(), seconds=200, on_solution=lambda bound: on_progress(os.getpid()))
+
+
+def sign_and_hold(path, gate):
+    """Like `hold`, for workers that take no progress: its process goes into a file."""
+    return hold(gate, lambda pid: Path(path).write_text(str(pid)))

@@ -58,7 +58,7 @@ def generate_operators(city: City, operators: int = 3, aircraft: int = 15, scena
                 (name, port, np.nan, _CLEAR),
                 *((name, port, p + 1, capacity[p]) for p in np.flatnonzero(capacity < _CLEAR)),
             ]
-    return city.with_tables(
+    return city.with_source("fleet", "made up, with its passengers and airspace.").with_tables(
         fleet=pd.DataFrame(fleet, columns=["operator", "seats", "base"]).value_counts(sort=False).reset_index(),
         passengers=pd.DataFrame(passengers, columns=["scenario", "operator", "origin", "destination", "passengers"]),
         airspace=pd.DataFrame(airspace, columns=["scenario", "vertiport", "period", "capacity"]),

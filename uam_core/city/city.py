@@ -116,6 +116,12 @@ class City:
         """A copy with these defaults for one analysis."""
         return self.replace(settings={**self._settings, section: {**self._settings.get(section, {}), **values}})
 
+    def with_source(self, table: str, source: str) -> "City":
+        """A copy whose `about` has one line that says where this table came from, or none if `source` is empty."""
+        lead = f"Source of {table.replace('_', ' ')}: "
+        lines = [line for line in self.about.split("\n") if not line.startswith(lead)]
+        return self.replace(about="\n".join([*lines, *([lead + source] if source else [])]).strip("\n"))
+
     def names(self, table: str) -> dict[str, str]:
         """What to call each vertiport, site or zone: its name, or its id if it has none."""
         frame = self[table]

@@ -97,7 +97,7 @@ def gravity(city: City, trips_a_person: float = 0.15, reach_km: float = 20) -> C
     outward = trips_a_person / 2 * people[:, None] * pull / np.maximum(pull.sum(axis=1, keepdims=True), 1e-300)
     trips = (outward + outward.T).round(2)
     origin, destination = np.nonzero(trips)
-    return city.with_tables(
+    return city.with_source("trips", "made up by a gravity model.").with_tables(
         trips={"origin": ids[origin], "destination": ids[destination], "trips": trips[origin, destination]}
     )
 

@@ -25,6 +25,7 @@ def adopt(city: City, vertiports: pd.DataFrame, flows: pd.DataFrame, matches: pd
     corridors = corridors.assign(
         capacity=np.ceil(HEADROOM * corridors["use"]).clip(1), min_minutes=corridors["minutes"].round(2)
     ).drop(columns=["use", "minutes"])
+    city = city.with_source("flights", "").with_source("vertiports", "a plan from the vertiport planner.")
     city = city.with_tables(
         sites=sites,
         vertiports=places.assign(capacity=capacity, pads=vertiports["pads"].to_numpy()),

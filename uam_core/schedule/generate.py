@@ -58,4 +58,5 @@ def generate_schedule(
     if not made:
         raise InputError("No flight fits: every route stops at a vertiport with no pads. Add some.")
     departures, flown = zip(*sorted(made), strict=True)
+    city = city.with_source("flights", "made up.")
     return city.with_tables(flights={"id": range(1, len(made) + 1), "route": flown, "departure": departures})

@@ -70,19 +70,21 @@ def write_url() -> None:
         st.query_params.from_dict(wanted)
 
 
-def _address(analysis: Analysis) -> tuple[str, dict[str, str] | None]:
+def _address(analysis: Analysis | None) -> tuple[str, dict[str, str] | None]:
+    if analysis is None:
+        return "pages/network_editor.py", None
     shared = sum(other.page == analysis.page for other in ANALYSES.values()) > 1
     return f"pages/{analysis.page}.py", {"view": analysis.name} if shared else None
 
 
-def link_to(analysis: Analysis, label: str, icon: str) -> None:
+def link_to(analysis: Analysis | None, label: str, icon: str) -> None:
+    """A link to its page, or else to the editor."""
     page, query = _address(analysis)
-    st.page_link(page, label=label, icon=icon, query_params=query)
+    st.page_link(page, label=label, icon=icon, query_params=query, width="stretch")
 
 
-def go_to(analysis: Analysis | None) -> None:
-    """Open its page, or else the editor."""
-    page, query = _address(analysis) if analysis else ("pages/network_editor.py", None)
+def go_to(analysis: Analysis) -> None:
+    page, query = _address(analysis)
     st.switch_page(page, query_params=query)
 
 

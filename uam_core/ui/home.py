@@ -9,10 +9,10 @@ from uam_core.city import City
 from uam_core.city.problems import errors
 from uam_core.reporting.differences import differences, setting_words
 from uam_core.reporting.report import reason
-from uam_core.reporting.standing import Standing, next_step
+from uam_core.reporting.standing import Standing, Step, next_step
 from uam_core.solving.settings import BaseSettings
 from uam_core.ui import jobs, report, searches, session, workers
-from uam_core.ui.frame import go_to, link_to
+from uam_core.ui.frame import link_to
 from uam_core.ui.searches import Search
 from uam_core.ui.text import plain
 
@@ -61,9 +61,14 @@ def _row(analysis: Analysis, standing: Standing, running: bool) -> None:
             )
 
 
-def _update(city: City, outdated: list[BaseSettings]) -> None:
-    for settings in outdated:
-        searches.for_inputs(city, settings).release("full")
+def _take(step: Step, city: City, settings: Mapping[str, BaseSettings], standings: Mapping[str, Standing]) -> None:
+    st.session_state.stepped = True
+    if step.where == "report":
+        report.ask(city, settings)
+        session.notify("The report's progress and downloads are in the sidebar.")
+    for name, standing in standings.items():
+        if standing.changed:
+            searches.for_inputs(city, settings[name]).release("full")
 
 
 def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
@@ -79,23 +84,17 @@ def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
             name: (Standing(search.answer) if search and search.answer else was, bool(search and search.running))
             for name, (was, search) in first.items()
         }
-        if running and workers.is_tick() and not any(busy for _, busy in now.values()):
+        ended = running and not any(busy for _, busy in now.values())
+        if (st.session_state.pop("stepped", False) or ended) and workers.is_tick():
             st.rerun()
         for name, analysis in ANALYSES.items():
             _row(analysis, *now[name])
         step = next_step(city, {name: now[name][0] for name in ANALYSES})
-        label = f"**Next:** {plain(step.text)}"
+        label, ready = f"**Next:** {plain(step.text)}", {name: standing for name, (standing, _) in now.items()}
         with st.container(key="next-step"):
-            if step.where == "update":
-                if st.button(label, type="primary", width="stretch"):
-                    _update(city, [settings[name] for name in ANALYSES if now[name][0].changed])
-                    st.rerun()
-            elif step.where == "report":
-                if st.button(label, type="primary", width="stretch"):
-                    report.ask(city, settings)
-                    session.notify("The report's progress and downloads are in the sidebar.")
-                    st.rerun()
-            elif st.button(label, type="primary", width="stretch"):
-                go_to(ANALYSES.get(step.where))
+            if step.where in ("update", "report"):
+                st.button(label, type="primary", width="stretch", on_click=_take, args=(step, city, settings, ready))
+            else:
+                link_to(ANALYSES.get(step.where), label, icon=":material/arrow_forward:")
 
     show()

@@ -52,6 +52,8 @@ def apply(city: City, sheets: Sequence[tuple[Sheet, Choices]]) -> Imported:
             if table == "trips":
                 frame, kept = _usable_trips(city, kept, frame, sheet, problems)
             city = city.with_tables(**{table: pd.concat([kept, frame])})
+            if sheet.source or not len(kept):
+                city = city.with_source(table, sheet.source)
             origin = Origin(sheet.grid.file, [0] * len(kept) + frame.index.tolist())
             located = city.replace(origins={table: origin})
             found = check(located, [table]) + [p for p in swapped_positions(located) if p.table == table]

@@ -125,11 +125,13 @@ def lodes_sheets(jobs: pd.DataFrame | None, blocks: pd.DataFrame | None) -> list
             ]
         )
     trips = jobs.groupby([jobs["home"].map(blocks["zone"]), jobs["work"].map(blocks["zone"])])["jobs"].sum()
+    listed = sheet_of("LODES trips", ["origin", "destination", "trips"], ((*pair, n) for pair, n in trips.items()))
+    source = (
+        f"US Census Bureau, LEHD Origin-Destination Employment Statistics ({file}), at one trip a day for each job."
+    )
     return [
         sheet_of("LODES zones", ["id", "name", "lat", "lon", "population", "jobs", "spread_km"], rows),
-        sheet_of(
-            "LODES trips", ["origin", "destination", "trips"], ((*pair, n) for pair, n in trips.items()), notes=notes
-        ),
+        replace(listed, notes=notes, source=source),
     ]
 
 
@@ -158,7 +160,10 @@ def taxi_sheets(rides: pd.DataFrame, others: list[Sheet]) -> list[Sheet]:
     pairs = minutes[kept].groupby(ends).agg(["size", "median"])
     rows = ((*pair, count / len(days), round(median, 2)) for pair, count, median in pairs.itertuples())
     trips = sheet_of("Taxi trips", ["origin", "destination", "trips", "ground_minutes"], rows, notes=notes)
-    return [*map(_taxi_zones, others), trips]
+    return [
+        *map(_taxi_zones, others),
+        replace(trips, source=f"taxi records ({file}), as the mean of {len(days)} days."),
+    ]
 
 
 def _taxi_zones(sheet: Sheet) -> Sheet:

@@ -20,6 +20,8 @@ class Sheet:
     crs: str = ""
     """What the file says of its coordinates, if anything."""
     notes: Sequence[Problem] = field(default=())
+    source: str = ""
+    """Whose data it is, if its form tells."""
 
 
 def sheet_of(

@@ -47,6 +47,9 @@ def panel(city: City) -> None:
         has_trips = any(choices.table == "trips" for _, choices in sheets)
         zones = row.number_input("Merge the zones down to", 2, value=USUAL_ZONES, width=200) if has_trips else None
         name = files[0][0].partition(".")[0] if files else "New city"
+        name = (
+            (row.text_input("Called", placeholder=name, max_chars=200, width=240).strip() or name) if is_new else name
+        )
         with st.spinner("Checking"):
             imported = for_planning(apply(City(name) if is_new else city, sheets), zones)
     except InputError as error:
