@@ -22,7 +22,7 @@ def test_a_grid_gives_what_single_solves_do_here_again_and_on_a_cluster(uam):
     again = uam(*GRID, "--json")
     assert "6 of 6 are from an earlier run" in again.err
     assert [point["objective"] for point in again.json["points"]] == expected
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         remote = uam(*GRID, "--json", "--fresh", "--cluster", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks == 6
     assert [point["objective"] for point in remote.json["points"]] == expected

@@ -26,7 +26,7 @@ def test_units_agree_from_the_plan_to_the_schedule_and_the_routing(bare, plan):
     # Flights an hour throughout, and two movements for each.
     assert city["routes"]["flights_an_hour"].sum() == pytest.approx(flown.sum(), abs=0.05)
     assert 2.5 * flown.sum() <= city["vertiports"]["capacity"].sum() <= 2.5 * flown.sum() + len(plan.pads)
-    assert flown.sum() <= backup.solve(city).baseline_throughput <= city["corridors"]["capacity"].sum()
+    assert flown.sum() <= backup.solve(city).nominal_throughput <= city["corridors"]["capacity"].sum()
     assert len(schedule.generate_schedule(city, hours=2)["flights"]) == pytest.approx(2 * flown.sum(), rel=0.05)
     assert routing.solve(city, routing.Settings(alpha=0)).corridors["flights"].sum() >= 0.9 * flown.sum()
     minutes = plan.flows.merge(city["corridors"], on=["from", "to"])
