@@ -94,7 +94,16 @@ def _move(tab: Tab) -> None:
 
 def _megabytes(server: Server) -> tuple[float, float]:
     own = psutil.Process(server.process.pid)
-    return own.memory_info().rss / 2**20, sum(child.memory_info().rss for child in own.children()) / 2**20
+    return _held(own), sum(map(_held, own.children(recursive=True)))
+
+
+def _held(process: psutil.Process) -> float:
+    """Megabytes, with memory that processes share divided among them where the system tells."""
+    try:
+        memory = process.memory_full_info()
+    except psutil.NoSuchProcess:
+        return 0
+    return float(getattr(memory, "pss", memory.rss)) / 2**20
 
 
 def memory() -> None:

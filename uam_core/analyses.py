@@ -83,6 +83,8 @@ _ALL = (
 )  # fmt: skip
 
 ANALYSES = {analysis.name: analysis for analysis in _ALL}
+PRELOAD = ("uam_core.solving.milp", "uam_core.health", *(f"uam_core.{name}" for name in ANALYSES))
+"""What a worker imports before its first job."""
 
 
 def summarise(city: City, settings: BaseSettings) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def test_a_long_solve_shows_progress_survives_its_worker_and_stops(tab, server):
     city_id = Workspace(server.workspace).create(new_id(), (city, "Open"))
     tab.page.goto(f"{server.url}/backup_design?city={city_id}&backup.budget=500&backup.time_limit=200")
     expect(tab.text("Solving:")).to_be_visible()
-    for worker in psutil.Process(server.process.pid).children():
+    for worker in psutil.Process(server.process.pid).children(recursive=True):
         worker.kill()
     expect(tab.text("ended unexpectedly")).to_be_visible()
     tab.button("Try again").click()

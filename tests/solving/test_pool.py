@@ -11,6 +11,7 @@ import pytest
 from tests.solving import tasks
 from uam_core import InputError, NoPlan, backup, load_city
 from uam_core.solving import pool as pool_module
+from uam_core.solving import processes
 from uam_core.solving.jobs import Call, Lane, WorkerFailure
 from uam_core.solving.pool import Pool
 
@@ -46,11 +47,13 @@ def _no_grace(monkeypatch):
     monkeypatch.setattr(pool_module, "_GRACE_SECONDS", 0)
 
 
-@pytest.fixture(scope="module")
-def pool():
-    shared = Pool(1, 0)
-    yield shared
-    shared.close()
+@pytest.fixture(scope="module", params=["forked", "spawned"])
+def pool(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(processes, "FORKS", processes.FORKS and request.param == "forked")
+        shared = Pool(1, 0)
+        yield shared
+        shared.close()
 
 
 @pytest.fixture
@@ -135,7 +138,7 @@ def test_release_stops_a_job_and_the_worker_is_replaced(pool, gate):
     pid = until(lambda: job.partial)
     pool.release("ann")
     assert str(ended(job).error) == "Stopped."
-    assert gone(pid) and len(pool.process_ids) == 1
+    assert until(lambda: gone(pid) and len(pool.process_ids) == 1)
     Path(gate).touch()
     assert ended(ask(pool, tasks.hold, gate)).result not in (None, pid)
 
@@ -165,6 +168,28 @@ def test_a_killed_worker_gives_an_error_and_the_next_job_works(pool, gate):
     assert isinstance(ended(job).error, WorkerFailure) and "ended unexpectedly" in str(job.error)
     assert ask(pool, tasks.hold, gate) is job, "A call that kills workers must not be repeated unasked."
     assert ended(ask(pool, tasks.echo, "after a death")).result == "after a death"
+
+
+def test_the_loss_of_the_process_that_forks_workers_costs_no_job(new_pool, gate):
+    pool = new_pool(2, 0)
+    job = ask(pool, tasks.hold, gate)
+    if (parent := psutil.Process(until(lambda: job.partial)).parent()) != psutil.Process():
+        parent.kill()
+        until(lambda: gone(parent.pid))
+    assert ended(ask(pool, tasks.echo, 1, owner="bob")).result == 1
+    Path(gate).touch()
+    assert ended(job).error is None
+
+
+def test_a_job_stopped_before_its_worker_has_started_leaves_nothing_running(new_pool, gate):
+    pool = new_pool(1, 0, ["uam_core.backup"])
+    job = ask(pool, tasks.hold, gate)
+    until(lambda: job.started)
+    pool.release("ann")
+    assert str(ended(job).error) == "Stopped."
+    other = ask(pool, tasks.hold, gate + "-other")
+    parent = psutil.Process(until(lambda: other.partial)).parent()
+    assert parent == psutil.Process() or until(lambda: [child.pid for child in parent.children()] == [other.partial])
 
 
 def test_stopping_a_job_stops_the_solver_that_it_started(pool):
@@ -211,7 +236,7 @@ def test_closing_ends_every_job_and_worker(new_pool, gate):
     jobs = pool.submit("ann", [Call(tasks.hold, (gate,)), Call(tasks.echo, (1,))])
     pid = until(lambda: jobs[0].partial)
     pool.close()
-    assert gone(pid) and pool.process_ids == []
+    assert until(lambda: gone(pid)) and pool.process_ids == []
     assert [(job.done, str(job.error)) for job in jobs] == [(True, "Stopped.")] * 2
 
 
@@ -240,7 +265,7 @@ from uam_core.solving.pool import Pool
 pool = Pool(2, 0)
 pool.warm_up()
 [job] = pool.submit("ann", [Call(getattr(tasks, sys.argv[1]), ())])
-while job.partial is None and not job.done:
+while (job.partial is None or len(pool.process_ids) < 2) and not job.done:
     time.sleep(0.01)
 print(job.partial, *pool.process_ids, flush=True)
 sys.stdin.read()

@@ -8,6 +8,7 @@ from contextlib import closing
 
 from tqdm import tqdm
 
+from uam_core.analyses import PRELOAD
 from uam_core.city import InputError
 from uam_core.io.workspace import Workspace
 from uam_core.solving.cluster import Cluster
@@ -33,7 +34,7 @@ def _runner(arguments: argparse.Namespace, count: int) -> Runner:
         return cluster
     if arguments.workers is not None and not 1 <= arguments.workers <= _MOST_WORKERS:
         raise InputError(f"--workers cannot be {arguments.workers}. Ask for 1 to {_MOST_WORKERS}.")
-    return Pool(0, min(count, arguments.workers or os.cpu_count() or 1))
+    return Pool(0, min(count, arguments.workers or os.cpu_count() or 1), PRELOAD)
 
 
 def solve_all(arguments: argparse.Namespace, calls: Sequence[Call]) -> Generator[tuple[int, Job]]:

@@ -3,70 +3,50 @@
 import contextlib
 import os
 import pickle
-import signal
-import subprocess
-import sys
 import threading
 import time
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from uam_core.solving.jobs import Call, Job, Lane, WorkerFailure
+from uam_core.solving.processes import FORKS, Forked, Spawned, Starter
 from uam_core.solving.worker import receive, send
 
 CACHE_BYTES = 64 * 2**20
 CACHE_JOBS = 1000
-# A new worker takes about this long to start, so an unwanted job that is younger may as well finish.
-_GRACE_SECONDS = 1.5
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+# An unwanted job that is younger than this may as well finish: it takes about as long to replace its worker.
+_GRACE_SECONDS = 0.3 if FORKS else 2.0
 
 
 class _Worker:
     """A place for one process, which is started again whenever it has gone."""
 
-    def __init__(self, quick: bool, preload: Sequence[str]) -> None:
-        self.quick = quick
+    def __init__(self, quick: bool, starter: Starter) -> None:
+        self.quick, self._starter = quick, starter
         self.job: Job | None = None
-        self.process: subprocess.Popen[bytes] | None = None
-        self._command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "uam_core.solving.worker",
-            "0" if quick else "10",
-            *preload,
-        ]
+        self.process: Spawned | Forked | None = None
 
     def start(self) -> None:
-        if self.process is None or self.process.poll() is not None:
+        if self.process is None or not self.process.alive:
             self.discard()
-            env = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-            self.process = subprocess.Popen(
-                self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env, process_group=0
-            )
+            with contextlib.suppress(OSError):
+                self.process = self._starter.start(0 if self.quick else 10)
 
     def kill(self) -> None:
-        """End the process, and any solver that it runs as a program of its own."""
-        if (process := self.process) and process.returncode is None:
-            if sys.platform != "win32":
-                with contextlib.suppress(OSError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
+        if self.process:
+            self.process.kill()
 
     def discard(self) -> None:
-        self.kill()
         process, self.process = self.process, None
         if process:
-            with contextlib.suppress(OSError), process:  # Closes the pipes and waits.
-                pass
+            process.close()
 
     def run(self, job: Job, call: Call) -> tuple[str, object]:
         if self.process is None:
             raise OSError("The process could not be started.")
-        assert self.process.stdin and self.process.stdout
-        send(self.process.stdin, (call.function, call.arguments))
+        send(self.process.calls, (call.function, call.arguments))
         while True:
-            data = receive(self.process.stdout)
+            data = receive(self.process.messages)
             kind, content = pickle.loads(data)
             if kind != "progress":
                 job.size = len(data)
@@ -98,7 +78,8 @@ class Pool:
         self._closed = self._keeps_spares = False
         # More sweeping than processors would only thin out each point's time limit.
         self._most_sweeping = max(1, min(long_workers - 1, os.cpu_count() or 1)) if quick_workers else long_workers
-        self._workers = [_Worker(i < quick_workers, preload) for i in range(quick_workers + long_workers)]
+        self._starter = Starter(preload)
+        self._workers = [_Worker(i < quick_workers, self._starter) for i in range(quick_workers + long_workers)]
         self._threads = [threading.Thread(target=self._serve, args=(w,), daemon=True) for w in self._workers]
         self._threads.append(threading.Thread(target=self._tidy_regularly, daemon=True))
         for thread in self._threads:
@@ -152,10 +133,11 @@ class Pool:
             self._changed.notify_all()
         for thread in self._threads:
             thread.join()
+        self._starter.close()
 
     @property
     def process_ids(self) -> list[int]:
-        return [process.pid for worker in self._workers if (process := worker.process)]
+        return [process.pid for worker in self._workers if (process := worker.process) and process.pid]
 
     def _next_job(self, worker: _Worker) -> Job | None:
         sweeping = sum(w.job is not None and w.job.lane == Lane.SWEEP for w in self._workers)
@@ -177,8 +159,7 @@ class Pool:
                     return worker.discard()
                 assert job and job.call
                 worker.job, job.started, call = job, time.monotonic(), job.call
-                with contextlib.suppress(OSError):
-                    worker.start()  # Under the lock, so that whoever stops the job finds its process.
+                worker.start()  # Under the lock, so that whoever stops the job finds its process.
                 self._changed.notify_all()
             try:
                 kind, content = worker.run(job, call)
@@ -191,8 +172,7 @@ class Pool:
                 if kind == "death" or stopped:
                     worker.discard()
                     if not self._closed:
-                        with contextlib.suppress(OSError):
-                            worker.start()
+                        worker.start()
                 if kind == "result":
                     job.end(content)
                 elif isinstance(content, Exception):
@@ -218,8 +198,7 @@ class Pool:
                 for quick in (True, False) if self._keeps_spares and not self._closed else ():
                     idle = [worker for worker in self._workers if worker.quick == quick and worker.job is None]
                     if idle and not any(worker.process for worker in idle):
-                        with contextlib.suppress(OSError):
-                            idle[0].start()
+                        idle[0].start()
 
     def _tidy(self) -> None:
         """Stop the jobs that nobody wants, and keep the cache within its limits."""

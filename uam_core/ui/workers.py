@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from uam_core.analyses import ANALYSES
+from uam_core.analyses import PRELOAD
 from uam_core.solving.cluster import Cluster
 from uam_core.solving.jobs import Job
 from uam_core.solving.pool import Pool
@@ -30,8 +30,7 @@ def pool() -> Pool:
 @cache
 def _pool() -> Pool:
     workers = max(QUICK_WORKERS + 1, int(os.environ.get("UAM_WORKERS") or max(8, min(16, os.cpu_count() or 1))))
-    preload = ["uam_core.solving.milp", *(f"uam_core.{name}" for name in ANALYSES)]
-    started = Pool(QUICK_WORKERS, workers - QUICK_WORKERS, preload, _is_present)
+    started = Pool(QUICK_WORKERS, workers - QUICK_WORKERS, PRELOAD, _is_present)
     started.warm_up(1)
     # The rest wait, so as not to take the processor from the first page.
     later = threading.Timer(6, started.keep_spares)
