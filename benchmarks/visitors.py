@@ -30,9 +30,11 @@ def start() -> None:
                 Path(folder, "bare.py").write_text("import streamlit as st; st.title('Bare')")
                 bare = (sys.executable, "-m", "streamlit", "run", f"{folder}/bare.py")
                 server = Server(Path(folder, "ws")) if ours else Server(Path(folder, "ws"), bare)
-                tab, begun = Tab(context, server), perf_counter()
+                tab = Tab(context, server)
+                tab.page.wait_for_timeout(1000)  # The browser is open already.
+                begun = perf_counter()
                 with server:
-                    tab.page.goto(server.url)
+                    tab.page.goto(server.url, wait_until="commit")
                     if ours:
                         _until(
                             tab, "document.querySelector('iframe')?.contentDocument?.querySelector('.uam-vertiport')"

@@ -83,8 +83,11 @@ _ALL = (
 )  # fmt: skip
 
 ANALYSES = {analysis.name: analysis for analysis in _ALL}
-PRELOAD = ("uam_core.solving.milp", "uam_core.health", *(f"uam_core.{name}" for name in ANALYSES))
-"""What a worker imports before its first job."""
+PRELOAD = (
+    "uam_core.solving.milp", "uam_core.health", *(f"uam_core.{name}" for name in ANALYSES), "scipy.optimize",
+    "scipy.sparse.csgraph",
+)  # fmt: skip
+"""What a worker imports before its first job. SciPy loads its parts on first use, which spares the server them."""
 
 
 def summarise(city: City, settings: BaseSettings) -> dict[str, Any]:

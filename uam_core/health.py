@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from uam_core.analyses import ANALYSES
 from uam_core.city import City, InputError, Problem, check, geometry
@@ -86,7 +86,7 @@ def _cut_off(city: City) -> list[int]:
     ends = zip(corridors["from"].tolist(), corridors["to"].tolist(), strict=True)
     known = np.array([(position[a], position[b]) for a, b in ends if a in position and b in position], int)
     graph = sparse.coo_array((np.ones(len(known)), tuple(known.reshape(-1, 2).T)), shape=(count, count))
-    part = connected_components(graph, connection="strong")[1]
+    part = scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]
     sizes = np.bincount(part)
     return np.flatnonzero((part != sizes.argmax()) | (sizes[part] == 1)).tolist()
 

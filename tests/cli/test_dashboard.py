@@ -14,7 +14,7 @@ def launch(monkeypatch):
     """Stands in for Streamlit."""
     mock = Mock(side_effect=SystemExit(0))
     monkeypatch.setattr("streamlit.web.cli.main", mock)
-    monkeypatch.setattr("uam_core.ui.jobs.pool", Mock())
+    monkeypatch.setattr("uam_core.ui.server._load_meanwhile", Mock())
     return mock
 
 
@@ -68,4 +68,4 @@ def test_a_port_in_use_is_bad_input(uam):
 @pytest.mark.parametrize("flag", ["--port=70000", "--port=-1", "--port=http", "--host=", "--host=é..x"])
 def test_a_bad_address_is_bad_input(uam, flag):
     run = uam("dashboard", flag)
-    assert run.status == 2 and flag.partition("=")[0] in run.err
+    assert run.status == 2 and flag.partition("=")[0] in run.err.splitlines()[-1]

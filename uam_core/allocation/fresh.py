@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from uam_core.allocation.instance import Scenario, prepare
 from uam_core.allocation.settings import Settings
@@ -44,5 +44,5 @@ def on_fresh_scenarios(
                 fewer = cut_to_fit(instance, scenario, flown, 5)
                 flown = fewer if (fewer < flown).any() else flown - (np.arange(len(flown)) == flown.argmax())
             costs[row, draw] = outcome.value
-    half = stdtrit(count - 1, 0.975) * costs.std(axis=1, ddof=1) / np.sqrt(count)
+    half = scipy.special.stdtrit(count - 1, 0.975) * costs.std(axis=1, ddof=1) / np.sqrt(count)
     return pd.DataFrame({"demand": DEMAND_FACTORS, "cost": costs.mean(axis=1), "interval": half})

@@ -4,8 +4,8 @@ import json
 from itertools import combinations, islice, pairwise
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import Delaunay, QhullError
 
 from uam_core.city import edits, geometry
 from uam_core.city.checks import check, missing, refuse
@@ -48,8 +48,8 @@ def corridors(city: City, rule: str, range_km: float, neighbours: int = 3) -> Ci
 
 def _mesh(plane: np.ndarray) -> list[list[int]]:
     try:
-        triangles = Delaunay(plane).simplices.tolist()
-    except (QhullError, ValueError):  # Fewer than three points, or all in a line.
+        triangles = scipy.spatial.Delaunay(plane).simplices.tolist()
+    except (scipy.spatial.QhullError, ValueError):  # Fewer than three points, or all in a line.
         return [list(pair) for pair in pairwise(np.argsort(plane[:, np.ptp(plane, axis=0).argmax()]).tolist())]
     edges = {edge for triangle in triangles for edge in combinations(sorted(triangle), 2)}
     # The long side of a sliver would run over the vertiport between its ends.

@@ -3,8 +3,8 @@
 from itertools import islice
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra, yen
 
 from uam_core.city import edits, geometry
 from uam_core.city.checks import check, missing, refuse
@@ -34,7 +34,7 @@ def _stops(before: np.ndarray, end: int) -> list[int]:
 def shortest(city: City, pairs: list[tuple[str, str]]) -> dict[tuple[str, str], list[str]]:
     """The stops of the shortest route for each pair that has one."""
     network = Network.of(city)
-    before = dijkstra(_graph(city, network), return_predecessors=True)[1] if pairs else []
+    before = scipy.sparse.csgraph.dijkstra(_graph(city, network), return_predecessors=True)[1] if pairs else []
     found = {(a, b): _stops(before[network.position[a]], network.position[b]) for a, b in pairs}
     return {pair: [network.vertiports[stop] for stop in stops] for pair, stops in found.items() if len(stops) > 1}
 
@@ -48,7 +48,7 @@ def generate_routes(city: City, count: int = 0, most_legs: int = 5, seed: int = 
     network, rng = Network.of(city), np.random.default_rng(seed)
     graph, ports = _graph(city, network), len(network.vertiports)
     count, known = count or 5 * ports, set(city["routes"]["stops"])
-    legs = dijkstra(graph, unweighted=True)
+    legs = scipy.sparse.csgraph.dijkstra(graph, unweighted=True)
     partners = [iter(rng.permutation(np.flatnonzero((row > 0) & (row <= most_legs))).tolist()) for row in legs]
     made: dict[str, None] = {}
     for turn in range(ports**2):
@@ -57,7 +57,7 @@ def generate_routes(city: City, count: int = 0, most_legs: int = 5, seed: int = 
         a = turn % ports
         b = next(partners[a], None)
         for start, end in () if b is None else ((a, b), (b, a)):
-            lengths, before = yen(graph, start, end, 3, return_predecessors=True)
+            lengths, before = scipy.sparse.csgraph.yen(graph, start, end, 3, return_predecessors=True)
             for length, stops in zip(lengths, (_stops(row, end) for row in before), strict=True):
                 text = LIST_SEPARATOR.join(network.vertiports[stop] for stop in stops)
                 if len(stops) <= most_legs + 1 and length <= _LONGEST_ALTERNATIVE * lengths[0] and text not in known:

@@ -6,9 +6,6 @@ import os
 import socket
 import sys
 
-from uam_core.city import InputError
-from uam_core.solving.cluster import Cluster
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8501, help="default: 8501")
@@ -21,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--cluster", metavar="ADDRESS", help="solve sweeps and reports on this Dask scheduler's workers"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.set_defaults(run=_run)
+    parser.set_defaults(refuse=parser.error)
 
 
 def _is_loopback(host: str) -> bool:
@@ -45,19 +42,29 @@ def streamlit_options(host: str, port: int, allowed: list[str], browser: bool) -
     ]
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def _use_cluster(arguments: argparse.Namespace) -> None:
+    from uam_core.city import InputError
+    from uam_core.solving.cluster import Cluster
+
+    try:
+        Cluster(arguments.cluster).close()  # A wrong address is told now, not to the first visitor.
+    except InputError as error:
+        arguments.refuse(str(error))
+    os.environ["UAM_CLUSTER"] = arguments.cluster
+
+
+def run(arguments: argparse.Namespace) -> int:
     host, port = arguments.host, arguments.port
     if not host:  # As from an unset shell variable. A socket would take it to mean every address.
-        raise InputError("--host is empty. Give an address, or leave it out to serve this computer only.")
+        arguments.refuse("--host is empty. Give an address, or leave it out to serve this computer only.")
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, OverflowError, TypeError) as error:
-        raise InputError(f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host.") from None
+        arguments.refuse(f"Cannot listen on {host}, port {port} ({error}). Choose another --port or --host.")
     if not _is_loopback(host):
         print("The dashboard has no log-in: anyone who can reach this address can use it.", file=sys.stderr)
     if arguments.cluster:
-        Cluster(arguments.cluster).close()  # A wrong address is told now, not to the first visitor.
-        os.environ["UAM_CLUSTER"] = arguments.cluster
+        _use_cluster(arguments)
     has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
     options = streamlit_options(host, port, arguments.allow_host, has_screen and not arguments.no_browser)
     from uam_core.ui import server  # Only this command needs Streamlit.

@@ -1,58 +1,28 @@
-"""Parses the command line, and turns errors into messages and exit statuses."""
+"""Parses the command line."""
 
 import argparse
-import os
 import sys
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
-from uam_core.analyses import ANALYSES
-from uam_core.city import InputError
-from uam_core.cli import analyse, cities, dashboard, from_files, sweep
-from uam_core.cli.output import BAD_INPUT, print_json, problem_dict
-
-
-def _configure_report(parser: argparse.ArgumentParser) -> None:
-    from uam_core.cli import report  # It loads the libraries that draw, which no other command should pay for.
-
-    report.configure(parser)
-
-
-# Each command's summary, and the function that gives its parser arguments and a `run`.
-_COMMANDS: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
-    "dashboard": ("Start the dashboard.", dashboard.configure),
-    "check": ("List a city's tables and all its problems.", cities.configure_check),
-    "convert": ("Save a city as a folder, a zip, a workbook or a map file.", cities.configure_convert),
-    "import": ("Make or extend a city from tables and map files.", from_files.configure),
-    **{a.command: (a.question, partial(analyse.configure, a)) for a in ANALYSES.values()},
-    "sweep": ("Run one analysis over a grid of settings.", sweep.configure),
-    "report": ("Answer all five questions in one HTML file.", _configure_report),
-}
+from uam_core.cli import dashboard
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 a negative verdict, 2 bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="uam", description="Plan urban air mobility for a city.")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (summary, configure) in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    choices = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, summary: str) -> argparse.ArgumentParser:
+        return choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    dashboard.configure(add("dashboard", "Start the dashboard."))
+    if words[:1] == ["dashboard"]:  # It starts listening first, and loads the rest meanwhile.
+        return dashboard.run(parser.parse_args(words))
+    from uam_core.cli import commands
+
+    for name, (summary, configure) in commands.COMMANDS.items():
+        command = add(name, summary)
         if words[:1] == [name]:  # Configuring a command imports its solver.
             configure(command)
-    arguments = parser.parse_args(words)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # A Windows console cannot print every name.
-    try:
-        status = int(arguments.run(arguments))
-        sys.stdout.flush()
-        return status
-    except InputError as error:
-        print(error, file=sys.stderr)
-        if getattr(arguments, "json", False):
-            print_json({"error": str(error), "problems": [problem_dict(p) for p in error.problems]})
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits.
-        return 141
+    return commands.run(parser.parse_args(words))

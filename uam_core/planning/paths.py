@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from uam_core.city import InputError
 from uam_core.planning.market import Market
@@ -29,13 +29,13 @@ def demand_curve(shape: Shape, z: np.ndarray) -> np.ndarray:
     if shape == "dro":
         squared = np.maximum(z, 0) ** 2
         return squared / (1 + squared)
-    return expit(z) if shape == "mnl" else z
+    return scipy.special.expit(z) if shape == "mnl" else z
 
 
 def demand_slope(shape: Shape, z: np.ndarray) -> np.ndarray:
     if shape == "dro":
         return 2 * np.maximum(z, 0) / (1 + z**2) ** 2
-    return expit(z) * expit(-z) if shape == "mnl" else np.ones_like(z)
+    return scipy.special.expit(z) * scipy.special.expit(-z) if shape == "mnl" else np.ones_like(z)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +183,7 @@ def _with_tails(market: Market, paths: Paths, tails: np.ndarray, floor: float) -
     highest = (market.fare - market.ride_cost.min(axis=1)[market.origin]).max(initial=0)
     wait = market.settings.value_of_time * (market.settings.passengers_per_flight - 1)
     added = {
-        "link": np.arange(len(links)), "od": NO_OD, "demand": mass / expit(floor), "best": floor, "wait": wait,
+        "link": np.arange(len(links)), "od": NO_OD, "demand": mass / scipy.special.expit(floor), "best": floor, "wait": wait,
         "margin": highest,
     }  # fmt: skip
     kept = {name: (link if name == "link" else getattr(paths, name))[~small] for name in added}

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from scipy.special import logit
+import scipy
 
 from uam_core.planning.conservative import make_plan
 from uam_core.planning.decision import Decision, Report
@@ -76,7 +76,7 @@ class _Scheme:
 
     def _needed(self, share: float) -> float:
         """f⁻¹."""
-        return float(np.sqrt(share / (1 - share)) if self._paths.shape == "dro" else logit(share))
+        return float(np.sqrt(share / (1 - share)) if self._paths.shape == "dro" else scipy.special.logit(share))
 
     def model(self, is_relaxed: bool) -> Any:
         m: Any = pyo.ConcreteModel()

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from uam_core.city import City, InputError, Problem, check
 from uam_core.city.checks import missing, probabilities, refuse
@@ -68,7 +68,7 @@ def prepare(city: City, settings: Settings) -> Instance:
     is_open = (capacity > 0).all(axis=0)
     is_open = is_open[ports:] & is_open[network.starts] & is_open[network.ends]
     graph = _counts([pair for pair, ok in zip(network.corridors, is_open, strict=True) if ok], (ports, ports))
-    part = connected_components(graph, connection="strong")[1]
+    part = scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]
     is_open &= part[network.starts] == part[network.ends]
     corridor, zone = {pair: n for n, pair in enumerate(network.corridors)}, {z: n for n, z in enumerate(zones["id"])}
     used, served = [], []

@@ -9,8 +9,8 @@ from typing import Any
 
 import clarabel
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.special import logsumexp
 
 from uam_core.routing.instance import Instance
 from uam_core.routing.settings import Settings
@@ -33,7 +33,9 @@ def fair_level(service: np.ndarray, weight: np.ndarray, alpha: float) -> float:
     if np.isinf(alpha) or (alpha >= 1 and service.min() <= 0):
         return float(service.min())
     logs = np.log(np.maximum(service, 1e-300))
-    return float(np.exp(weight @ logs if alpha == 1 else logsumexp((1 - alpha) * logs, b=weight) / (1 - alpha)))
+    return float(
+        np.exp(weight @ logs if alpha == 1 else scipy.special.logsumexp((1 - alpha) * logs, b=weight) / (1 - alpha))
+    )
 
 
 class Flows:

@@ -1,8 +1,7 @@
 """The risk of a flow, straight from (11) and (12)."""
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import rel_entr, softmax
+import scipy
 
 from uam_core.routing.instance import Instance
 from uam_core.routing.settings import Settings
@@ -27,12 +26,14 @@ def worst_weights(overload: np.ndarray, probability: np.ndarray, settings: Setti
     below = (overload - overload.max()) / max(np.ptp(overload), 1e-300)
 
     def tilted(power: float) -> np.ndarray:
-        return np.asarray(softmax(np.log(probability) + np.exp(power) * below))
+        return np.asarray(scipy.special.softmax(np.log(probability) + np.exp(power) * below))
 
     def beyond(power: float) -> float:
-        return float(rel_entr(tilted(power), probability).sum() + np.log1p(-delta))
+        return float(scipy.special.rel_entr(tilted(power), probability).sum() + np.log1p(-delta))
 
-    return tilted(40 if beyond(40) <= 0 else -40 if beyond(-40) >= 0 else brentq(beyond, -40, 40, xtol=1e-13))
+    return tilted(
+        40 if beyond(40) <= 0 else -40 if beyond(-40) >= 0 else scipy.optimize.brentq(beyond, -40, 40, xtol=1e-13)
+    )
 
 
 def risk_of(instance: Instance, flights: np.ndarray, settings: Settings) -> float:

@@ -15,6 +15,7 @@ from uam_core.analyses import PRELOAD
 from uam_core.solving.cluster import Cluster
 from uam_core.solving.jobs import Job
 from uam_core.solving.pool import Pool
+from uam_core.solving.processes import FORKS
 from uam_core.solving.sweep import Runner
 
 QUICK_WORKERS = 2
@@ -32,8 +33,8 @@ def _pool() -> Pool:
     workers = max(QUICK_WORKERS + 1, int(os.environ.get("UAM_WORKERS") or max(8, min(16, os.cpu_count() or 1))))
     started = Pool(QUICK_WORKERS, workers - QUICK_WORKERS, PRELOAD, _is_present)
     started.warm_up(1)
-    # The rest wait, so as not to take the processor from the first page.
-    later = threading.Timer(6, started.keep_spares)
+    # Workers that must load their own libraries wait, so as not to take the processor from the first page.
+    later = threading.Timer(0 if FORKS else 6, started.keep_spares)
     later.daemon = True
     later.start()
     atexit.register(started.close)
