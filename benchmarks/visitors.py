@@ -78,6 +78,7 @@ def crowd() -> None:
             # No two ever ask for the same budget, so none is spared a solve.
             tab.open(f"backup_design?city={SAMPLE_NAMES[number % 5]}&backup.budget=3&backup.cost_weight={number}e-9")
             tab.finish()
+            tab.slider("Budget").focus()
         planner.open("vertiport_planner?city=seattle&planning.gap=0&planning.time_limit=600")
         turns = [until_redrawn([tab], _move)[0] for _ in range(3) for tab in tabs]
         spread("Ten visitors: slider to redrawn map, one after another without a pause", turns, 3)
@@ -91,7 +92,7 @@ def crowd() -> None:
 
 
 def _move(tab: Tab) -> None:
-    tab.slider("Budget").press("PageUp")
+    tab.page.keyboard.press("PageUp")
 
 
 def _megabytes(server: Server) -> tuple[float, float]:

@@ -39,14 +39,13 @@ with st.sidebar:
     controls.slider("disruption_probability", 0, 1, 0.05, empty=chance, format="percent")
     controls.toggle("restore_only")
     controls.judging(st.session_state.get("backup-on-screen") or adopted_backups(city))
-    with st.expander("Advanced"):
+    with controls.advanced():
         controls.some_of("force_in", sites)
         controls.some_of("force_out", sites)
         controls.text("sizes")
         for name in ("min_detour_ratio", "max_detour_ratio"):
             controls.number(name, 0.05, disabled="backup_links" in city)
         controls.toggle("strict_detours", disabled="backup_links" in city)
-        controls.limits()
 
 settings = controls.settings
 design = jobs.solve(city, settings)

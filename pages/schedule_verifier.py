@@ -26,14 +26,13 @@ with st.sidebar:
     controls.slider("spare_pads", 0, 5, 1)
     controls.slider("reserve_km", 0, 40, 1)
     controls.slider("dwell", 0, 10, 0.5)
-    with st.expander("Advanced"):
+    with controls.advanced():
         controls.slider("uncertainty", 0, 3, 0.25, format="%g×")
         controls.choice("case", {"worst": "Whatever they are", "best": "If they fall well"})
         controls.some_of("close", names, placeholder="Each in turn")
         controls.toggle("pairs")
         controls.number("pads_lost", placeholder="All")
         controls.number("backup_pad_capacity")
-        controls.limits()
 
 settings = controls.settings
 verdict = jobs.solve(city, settings)

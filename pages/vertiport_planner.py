@@ -54,7 +54,7 @@ with st.sidebar:
         controls.design({size: list(sites) for size in controls.settings.pad_sizes}, sites, "Sites with {} pads")
     else:
         controls.choice("vertiports", {None: "As many as pay"} | {n: str(n) for n in range(2, len(sites) + 1)})
-    with st.expander("Advanced"):
+    with controls.advanced():
         controls.choice("demand", {"dro": "Cautiously (DRO)", "mnl": "By price and time (logit)"})
         controls.number("capital_budget", 10_000, placeholder="No limit")
         controls.some_of("force_in", sites)
@@ -66,7 +66,6 @@ with st.sidebar:
         controls.text("pad_sizes")
         controls.text("reliability_levels")
         controls.choice("method", {"flows": "Refine flows", "shares": "Refine shares (the paper's)"})
-        controls.limits()
 
 settings = controls.settings
 plan = jobs.solve(city, settings)

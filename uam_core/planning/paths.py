@@ -183,8 +183,8 @@ def _with_tails(market: Market, paths: Paths, tails: np.ndarray, floor: float) -
     highest = (market.fare - market.ride_cost.min(axis=1)[market.origin]).max(initial=0)
     wait = market.settings.value_of_time * (market.settings.passengers_per_flight - 1)
     added = {
-        "link": np.arange(len(links)), "od": NO_OD, "demand": mass / scipy.special.expit(floor), "best": floor, "wait": wait,
-        "margin": highest,
+        "link": np.arange(len(links)), "od": NO_OD, "demand": mass / scipy.special.expit(floor), "best": floor,
+        "wait": wait, "margin": highest,
     }  # fmt: skip
     kept = {name: (link if name == "link" else getattr(paths, name))[~small] for name in added}
     joined = {name: np.concatenate([kept[name], np.broadcast_to(added[name], len(links))]) for name in added}

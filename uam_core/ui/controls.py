@@ -1,6 +1,7 @@
 """Controls for an analysis's settings. Labels and help come from the settings' own definitions."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
@@ -20,6 +21,7 @@ class Controls(Generic[S]):
 
     def __init__(self, kind: type[S], city: City) -> None:
         self._kind, self._prefix = kind, f"{kind.section}."
+        self._hidden = False
         try:
             defaults = kind.for_city(city)
         except InputError as error:
@@ -65,6 +67,8 @@ class Controls(Generic[S]):
         read: Callable[[Any], Any] = lambda v: v,
         **how: Any,
     ) -> None:
+        if self._hidden:
+            return
         field, key = self._kind.model_fields[name], f"{session.view_id()}:{self._prefix}{name}"
         if key not in st.session_state or st.session_state[key] != shown:
             st.session_state[key] = shown
@@ -145,18 +149,19 @@ class Controls(Generic[S]):
                 args=(size, key), placeholder="None",
             )  # fmt: skip
 
-    def limits(self) -> None:
-        """The controls that every optimiser has, and a way back to the defaults."""
-        for name, step in (("gap", 0.005), ("time_limit", 10)):
-            if name in self._kind.model_fields:
-                self.number(name, step)
-        if "solver" in self._kind.model_fields:
-            self.text("solver")
-        st.button(
-            "Reset all settings",
-            on_click=lambda: self.set(**dict(self._defaults)),
-            key=f"{self._prefix}reset",
-        )
+    @contextmanager
+    def advanced(self) -> Iterator[None]:
+        """Ends with what every optimiser has, and a reset. Nothing is drawn while it is shut: controls are slow."""
+        with (box := st.expander("Advanced", key=f"{self._prefix}advanced", on_change="rerun")):
+            self._hidden = not box.open
+            yield
+            for name, step in (("gap", 0.005), ("time_limit", 10)):
+                if name in self._kind.model_fields:
+                    self.number(name, step)
+            if "solver" in self._kind.model_fields:
+                self.text("solver")
+            self._hidden = False
+            st.button("Reset all settings", on_click=lambda: self.set(**dict(self._defaults)))
 
 
 def with_id(names: Mapping[str, str], id_: str) -> str:

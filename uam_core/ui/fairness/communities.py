@@ -31,11 +31,10 @@ def view(city: City) -> None:
         controls.slider("delta", 0, 0.95, 0.05)
         controls.slider("epsilon", 0, 0.5, 0.01, format="percent")
         controls.choice("risk", viz.RISK_LABELS)
-        with st.expander("Advanced"):
+        with controls.advanced():
             controls.toggle("by_population")
             controls.toggle("cap_at_demand")
             controls.number("demand_rate")
-            controls.limits()
 
     settings = controls.settings
     fair = jobs.solve(city, settings)

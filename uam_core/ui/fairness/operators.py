@@ -30,7 +30,7 @@ def view(city: City) -> None:
         controls.slider("tail", 0.05, 1, 0.05, format="percent")
         controls.slider("max_delay", 0, 20, 1)
         controls.slider("unserved_cost", 0, 60, 1)
-        with st.expander("Advanced"):
+        with controls.advanced():
             for name in COSTS:
                 controls.number(name, 0.5)
             for name in ("max_air_delay", "period_minutes"):
@@ -38,7 +38,6 @@ def view(city: City) -> None:
             controls.number("periods", placeholder="No limit")
             controls.some_of("hotspots", names)
             controls.number("extra_capacity")
-            controls.limits()
 
     settings = controls.settings
     plan = jobs.solve(city, settings)
