@@ -2,11 +2,19 @@
 
 import sys
 import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
+from typing import cast
 
 import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+from websockets.typing import Origin
 
 from benchmarks.browser import new_tab, spread, until_redrawn
 from benchmarks.measure import report, run_parts
@@ -80,15 +88,48 @@ def crowd() -> None:
             tab.finish()
             tab.slider("Budget").focus()
         planner.open("vertiport_planner?city=seattle&planning.gap=0&planning.time_limit=600")
-        turns = [until_redrawn([tab], _move)[0] for _ in range(3) for tab in tabs]
-        spread("Ten visitors: slider to redrawn map, one after another without a pause", turns, 3)
-        together = []
-        for _ in range(3):
-            tabs[0].page.wait_for_timeout(3000)
-            together += until_redrawn(tabs, _move)
-        spread("Ten visitors: the same, nine at the same moment", together, 3)
+        planner.page.wait_for_timeout(5000)
+        turns = [until_redrawn([tab], _move)[0] for _ in range(2) for tab in tabs]
+        spread("Ten browsers: slider to redrawn map, one after another without a pause", turns, 3)
+        paced = []
+        for tab in tabs * 2:
+            tab.page.wait_for_timeout(2000)
+            paced += until_redrawn([tab], _move)
+        spread("Ten browsers: the same, two seconds apart", paced, 3)
+        tabs[-1].finish()
+        spread("Ten browsers: the same, nine at the same moment", until_redrawn(tabs, _move), 3)
         assert planner.text("Solving:").is_visible()
         report("Ten visitors: memory of the server and its workers", f"{sum(_megabytes(planner.server)):,.0f} MB")
+
+
+def served() -> None:
+    """The server's part alone: nine visitors' messages at the same moment, with no browser to share its processors."""
+    with new_tab() as planner, ThreadPoolExecutor(9) as threads:
+        planner.open("vertiport_planner?city=seattle&planning.gap=0&planning.time_limit=600")
+        planner.page.wait_for_timeout(8000)
+        rounds = threads.map(partial(_visit, planner.server, threading.Barrier(9)), range(9))
+        spread("Nine sliders at the same moment, to the server's new map", [s for own in rounds for s in own], 3)
+
+
+def _visit(server: Server, together: threading.Barrier, number: int) -> list[float]:
+    message, seconds = BackMsg(), []
+    message.rerun_script.page_name = "backup_design"
+    message.rerun_script.query_string = f"city={SAMPLE_NAMES[number % 5]}&backup.cost_weight={number}e-9"
+    address, origin = f"ws://127.0.0.1:{server.port}/_stcore/stream", cast(Origin, server.url)
+    with connect(address, origin=origin, proxy=None, max_size=None) as line:
+        for step in range(11):
+            together.wait(60)
+            begun, reply = perf_counter(), ForwardMsg()
+            line.send(message.SerializeToString())
+            while reply.WhichOneof("type") != "script_finished":
+                reply = ForwardMsg.FromString(cast(bytes, line.recv(60)))
+                if (element := reply.delta.new_element).HasField("component_instance"):
+                    seconds.append(perf_counter() - begun)
+                elif element.slider.label == "Budget":
+                    del message.rerun_script.widget_states.widgets[:]
+                    moved = message.rerun_script.widget_states.widgets.add(id=element.slider.id)
+                    moved.double_array_value.data.append(3 + 4 * step)
+    return seconds[1:]
 
 
 def _move(tab: Tab) -> None:
@@ -127,4 +168,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({"start": start, "pages": pages, "crowd": crowd, "memory": memory})
+    run_parts({"start": start, "pages": pages, "crowd": crowd, "served": served, "memory": memory})

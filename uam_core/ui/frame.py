@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import streamlit as st
@@ -52,7 +52,7 @@ def open_page(title: str, linked: Sequence[str] = ()) -> City:
     with st.sidebar:
         _choose_city(city)
         cookie = f"{session.COOKIE}={session.visitor()}; max-age=34560000; path=/; samesite=lax"
-        script = f"<style>{_STYLE.read_text()}</style><script>document.cookie = '{cookie}'</script>"
+        script = f"<style>{_STYLE.read_text()}</style><script>document.cookie = '{cookie}'; {_fetch_charts()}</script>"
         st.container(key="hidden").html(script, unsafe_allow_javascript=True)
     # Always one container, so that a notice does not shift the maps below it and make them reload.
     with st.container(key="notices"):
@@ -60,6 +60,13 @@ def open_page(title: str, linked: Sequence[str] = ()) -> City:
     write_url()
     workers.pool()
     return city
+
+
+@cache
+def _fetch_charts() -> str:
+    """A script that loads Streamlit's charting code in a quiet moment. It holds up a slow browser for seconds."""
+    bundles = Path(st.__file__).parent.glob("static/static/js/PlotlyChart.*.js")
+    return "".join(f"window.uamCharts ??= setTimeout(() => import('./static/js/{b.name}'), 3000);" for b in bundles)
 
 
 def write_url() -> None:

@@ -16,7 +16,7 @@ from uam_core.ui import searches, workers
 from uam_core.ui.searches import QUICK_SECONDS, Search
 from uam_core.ui.text import list_problems, plain
 
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.7
 
 
 def solve(city: City, settings: BaseSettings) -> Any:
@@ -48,7 +48,8 @@ def _follow(search: Search) -> Any:
         return _explain(job.error, search.settings.section, search.restart)
     if done:
         return answer
-    _watch(search, job, reports)
+    # Redrawing a page costs a slow browser a second, and late plans differ little.
+    _watch(search, job, reports, 0 if answer is None else min(2 * job.running_seconds, job.running_seconds + 5))
     if answer is None and (earlier := search.earlier) and earlier.fits(search.city, earlier.settings):
         st.warning("Out of date: this is the answer for the settings before your last change.")
         return earlier.answer
@@ -72,7 +73,7 @@ def _start(search: Search) -> Job:
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _watch(search: Search, job: Job, reports: int) -> None:
+def _watch(search: Search, job: Job, reports: int, not_before: float) -> None:
     """Ticks by itself, and runs the page again when the job has something new."""
     with st.container(horizontal=True, vertical_alignment="center"):
         seconds, time_limit = job.running_seconds, getattr(search.settings, "time_limit", None)
@@ -82,7 +83,7 @@ def _watch(search: Search, job: Job, reports: int) -> None:
         if st.button("Stop", key="stop"):
             search.stop()
             st.rerun()
-    if workers.is_tick() and (job.done or job.reports != reports):
+    if workers.is_tick() and (job.done or (job.reports != reports and seconds >= not_before)):
         st.rerun()
 
 

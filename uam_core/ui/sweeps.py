@@ -52,7 +52,7 @@ def follow(slot: str, calls: Sequence[Call], show: Callable[[Mapping[int, Job]],
     own.poll()
     running = not own.done
 
-    @st.fragment(run_every=1 if running else None)
+    @st.fragment(run_every=1.5 if running else None)
     def tick() -> None:
         own.poll()
         if running and own.done and workers.is_tick():
