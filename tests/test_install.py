@@ -19,6 +19,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import ROOT, Server, Tab, chromium
 from uam_core import backup, load_city
+from uam_core.cli.commands import COMMANDS
 from uam_core.io.samples import SAMPLE_NAMES
 
 PAGES = sorted(page.stem for page in (ROOT / "pages").glob("*.py"))
@@ -79,7 +80,7 @@ def browser():
 def assert_draws(browser, server, path):
     with browser.new_context() as context:
         tab = Tab(context, server).open(f"{path}?city=atlanta")
-        expect(tab.drawn("vertiport").first).to_be_attached()
+        expect(tab.drawn("point").first).to_be_attached()
         tab.assert_clean()
         assert tab.outside == []
     assert "Traceback" not in server.log.read_text()
@@ -110,18 +111,26 @@ def test_an_installed_copy_carries_its_own_pages_and_samples(installed, tmp_path
         assert copy == original
 
 
-def test_an_installed_copy_designs_backups(installed, tmp_path):
-    answer = json.loads(run(installed / "bin/uam", "backup", "atlanta", "--json", cwd=tmp_path))
-    assert answer["status"] == "optimal"
-    assert answer["objective"] == pytest.approx(backup.solve(load_city("atlanta")).objective)
+def test_an_installed_copy_runs_every_command(installed, tmp_path):
+    (tmp_path / "ports.csv").write_text("name,lat,lon\nNorth,48.2,11.5\nSouth,48.1,11.6\n")
+    lines = (
+        "check atlanta", "convert atlanta copy.zip", "import ports.csv --out made", "plan milwaukee --gap 0.3",
+        "backup copy.zip", "verify milwaukee --spare-pads 3", "route milwaukee", "allocate milwaukee --gap 0.3",
+        "sweep backup atlanta --vary budget=5,10", "report milwaukee --time-limit 2",
+    )  # fmt: skip
+    out = {line.split()[0]: run(installed / "bin/uam", *line.split(), "--json", cwd=tmp_path) for line in lines}
+    answers = {command: json.loads(text) for command, text in out.items()}
+    assert answers.keys() == COMMANDS.keys()
+    assert answers["backup"]["objective"] == pytest.approx(backup.solve(load_city("atlanta")).objective)
+    assert [point["status"] for point in answers["sweep"]["points"]] == ["optimal"] * 2
+    assert "Backup design" in (tmp_path / "report.html").read_text()
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_an_installed_copy_serves_a_cold_deep_link_and_home(installed, browser, tmp_path, page):
+def test_an_installed_copy_serves_a_cold_deep_link_and_every_page(installed, browser, tmp_path):
     command, env = (str(installed / "bin/uam"), "dashboard"), {"UAM_TILE_URL": "", "PYTHONPATH": ""}
     with Server(tmp_path / "workspace", command, cwd=tmp_path, env=env) as server:
-        assert_draws(browser, server, page)
-        assert_draws(browser, server, "")
+        for page in (*PAGES, ""):
+            assert_draws(browser, server, page)
         assert_loopback_only(server)
         words = psutil.Process(server.process.pid).cmdline()
         assert Path(words[0]).is_relative_to(installed)

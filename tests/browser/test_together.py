@@ -1,9 +1,12 @@
 """Home, Compare and the report."""
 
 import re
+from contextlib import suppress
 
+import psutil
 from playwright.sync_api import expect
 
+from tests.solving.test_pool import until
 from uam_core import backup, load_city, schedule
 from uam_core.io.workspace import Workspace, new_id
 
@@ -85,3 +88,39 @@ def test_the_report_opens_offline_with_names_as_text_and_prints(tab, server):
     expect(tab.page.locator(".chart:not(.js-plotly-plot)")).to_have_count(0)
     expect(tab.page.locator("b").filter(has_text=re.compile("^x$"))).to_have_count(0)
     assert 6 <= tab.page.pdf().count(b"/Type /Page\n") <= 16
+
+
+def test_any_setting_can_be_swept_and_the_link_reopens_the_sweep(tab):
+    tab.open("compare?city=milwaukee")
+    tab.text("A sweep").click()
+    box = tab.page.get_by_role("textbox", name="Its values")
+    box.fill("0:12:6")
+    box.press("Enter")
+    low, high = (backup.solve(load_city("milwaukee"), backup.Settings(budget=b)).figures()[0].text for b in (0, 12))
+    expect(tab.headline).to_contain_text(f"from {low} to {high}")
+    tab.choose("Also vary", "Count restored flights only")
+    tab.page.reload()
+    expect(tab.page.locator(".scatterlayer .point")).to_have_count(6)
+
+
+def test_visitors_beside_a_long_plan_get_their_own_answers_and_its_worker_ends_with_its_tab(visitor, server):
+    def busy():
+        workers = psutil.Process(server.process.pid).children(recursive=True)
+        with suppress(psutil.NoSuchProcess):
+            return [worker for worker in workers if worker.cpu_percent(0.1) > 10]
+        return workers
+
+    planner = visitor().open("vertiport_planner?city=seattle&planning.gap=0&planning.time_limit=900")
+    tabs = {}
+    for name in ("austin", "atlanta"):
+        own = Workspace(server.workspace).create(new_id(), (load_city(name).replace(name=f"Secret {name}"), "Open"))
+        tabs[name] = visitor().open(f"schedule_verifier?city={own}")
+    for name, tab in tabs.items():
+        tab.slider("Spare pads").press("ArrowRight")
+        expect(tab.headline).to_have_text(schedule.solve(load_city(name), schedule.Settings(spare_pads=1)).headline())
+        tab.page.get_by_role("combobox", name="City").click()
+        expect(tab.page.get_by_role("option", name="Secret")).to_have_text([f"Secret {name}"])
+    expect(planner.text("Solving:")).to_be_visible()
+    assert until(busy)
+    planner.page.goto("about:blank")
+    assert until(lambda: not busy())

@@ -13,7 +13,7 @@ from uam_core import InputError, NoPlan, backup, load_city
 from uam_core.analyses import ANALYSES
 from uam_core.solving import journal as journal_module
 from uam_core.solving.cluster import Cluster
-from uam_core.solving.grid import points
+from uam_core.solving.grid import points, usual_values
 from uam_core.solving.jobs import Call, WorkerFailure
 from uam_core.solving.journal import Journal
 from uam_core.solving.pool import Pool
@@ -104,3 +104,12 @@ def test_a_damaged_journal_stops_nothing(pool, journal):
     journal.path.write_text("This is no database." * 100)
     assert dict(Sweep(pool, "ann", [Call(tasks.echo, (7,))], journal))[0].result == 7
     assert journal.trouble
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_the_values_suggested_for_any_setting_are_allowed_and_hold_the_present_one(name):
+    settings = ANALYSES[name].package.Settings()
+    suggested = {key: text for key, _ in settings if (text := usual_values(settings, key))}
+    assert len(suggested) >= 5
+    for key, text in suggested.items():
+        assert getattr(settings, key) in [getattr(settings.replace(**point), key) for point in points([(key, text)])]

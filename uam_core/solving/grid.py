@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal, DecimalException
 from itertools import product
+from typing import Literal, get_args, get_origin
 
 from uam_core.city import InputError
+from uam_core.solving.fields import as_word
+from uam_core.solving.settings import BaseSettings
 
 MOST_POINTS = 10_000
 
@@ -41,3 +45,19 @@ def _expand(name: str, word: str, most: int) -> list[str]:
     if steps >= most:
         raise InputError(f"{name} over {word} is more than {most:,} points. Take longer steps.")
     return [str(first + number * step) for number in range(int(steps) + 1)]
+
+
+def usual_values(settings: BaseSettings, name: str) -> str:
+    """Every choice of a setting that has few, or else a spread about its present value. Empty if there is neither."""
+    kind, now = type(settings).model_fields[name].annotation, getattr(settings, name)
+    if kind is bool or get_origin(kind) is Literal:
+        return ", ".join(map(as_word, get_args(kind) or (False, True)))
+    if not isinstance(now, int | float) or not math.isfinite(now):
+        return ""
+    spread = (now * step / 4 for step in range(9)) if now else (step / 10 for step in range(6))
+    tried = (range(max(0, now - 3), now + 5) if now < 8 else map(round, spread)) if isinstance(now, int) else spread
+    words = []
+    for word in (f"{value:.4g}" if isinstance(value, float) else str(value) for value in tried):
+        with suppress(InputError):
+            words.append(as_word(getattr(settings.replace(**{name: word}), name)))
+    return ", ".join(words)

@@ -65,15 +65,18 @@ class Controls(Generic[S]):
         name: str,
         shown: Any,
         read: Callable[[Any], Any] = lambda v: v,
+        clears: Iterable[str] = (),
         **how: Any,
     ) -> None:
+        """A change puts the settings in `clears` back to their defaults."""
         if self._hidden:
             return
         field, key = self._kind.model_fields[name], f"{session.view_id()}:{self._prefix}{name}"
         if key not in st.session_state or st.session_state[key] != shown:
             st.session_state[key] = shown
         how = {"label": field.title, "help": field.description, **how}
-        widget(key=key, on_change=lambda: self.set(**{name: read(st.session_state[key])}), **how)
+        cleared = {other: getattr(self._defaults, other) for other in clears}
+        widget(key=key, on_change=lambda: self.set(**cleared, **{name: read(st.session_state[key])}), **how)
 
     def slider(self, name: str, low: float, high: float, step: float, *, empty: float = 0, **how: Any) -> None:
         """`empty` is shown for a setting that is None. The range widens to hold the present value."""

@@ -2,10 +2,12 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
+from pandas.api.types import is_numeric_dtype
 
 from uam_core.viz import colours
 
@@ -125,6 +127,21 @@ def trade_off(title: str, x: str, y: str, points: Sequence[tuple[float, float, s
         hovertemplate="%{hovertext}: %{x:,.3~r}, %{y:,.4~r}<extra></extra>",
     )
     return chart(title, x, y, [trace])
+
+
+def sweep_chart(table: pd.DataFrame, x: str, y: str, by: str = "") -> go.Figure:
+    """Column `y` against column `x`, with a line for each value of `by`."""
+    groups = table.groupby(by, sort=False) if by else [("", table)]
+    traces = [
+        line(
+            text(f"{by}: {name}") if by else "",
+            [v if is_numeric_dtype(rows[x]) else text(v) for v in rows[x]],
+            rows[y],
+            colour,
+        )
+        for (name, rows), colour in zip(groups, cycle(colours.SERIES))
+    ]
+    return chart(text(f"{y} against {x.lower()}"), text(x), text(y), traces, height=440)
 
 
 def marker(x: float) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from uam_core.ui.text import plain
 Side = tuple[Entry, City, Snapshot]
 
 
-def choose() -> list[Side]:
+def two_results() -> list[Side]:
     """The two results that the link names, or else the latest two of one question. There may be fewer."""
     own, chosen = kept.entries(), session.linked()
     opened = {id_: side for id_ in chosen.values() if (side := kept.open_kept(id_))}
@@ -75,7 +75,7 @@ def example(city: City) -> list[Side]:
     for share in (0.5, 1):
         own = settings.replace(budget=share * settings.budget)
         call = ANALYSES["backup"].call(city, own.within(QUICK_SECONDS))
-        if design := jobs.compute(f"example-{share:.0%}"[:-1], call.function, *call.arguments):
+        if design := jobs.compute(f"example-{len(sides)}", call.function, *call.arguments):
             snapshot = Snapshot.of(city, own, design, link | {"backup.budget": own.budget})
             sides.append((Entry(f"Backups for {own.budget:g}", "backup"), city, snapshot))
     return sides if len(sides) == 2 else []
