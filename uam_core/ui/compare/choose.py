@@ -68,7 +68,7 @@ def example(city: City) -> list[Side]:
     """The city's backups at half its budget, and at all of it."""
     if errors(backup.problems(city)):
         return []
-    settings, sides = Controls(backup.Settings, city).settings.replace(build=None), []
+    settings, sides = Controls(backup.Settings, city).settings.replace(build=None), list[Side]()
     link = {
         key: value for key, value in session.overrides().items() if key.startswith("backup.") and key != "backup.build"
     }

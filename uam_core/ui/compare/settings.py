@@ -48,7 +48,7 @@ def _ask(city: City) -> tuple[Controls[Choices], BaseSettings, list[tuple[str, s
     name = controls.settings.of
     settings = Controls(ANALYSES[name].package.Settings, city).settings
     titles = {key: str(field.title) for key, field in type(settings).model_fields.items()}
-    varied = []
+    varied: list[tuple[str, str]] = []
     for role, words, empty in (("vary", "values", _FIRST[name]), ("also", "also_values", "")):
         others = {key: title for key, title in titles.items() if key != empty and key not in dict(varied)}
         if getattr(controls.settings, role) not in ("", *others):
