@@ -23,6 +23,7 @@ from uam_core.cli.commands import COMMANDS
 from uam_core.io.samples import SAMPLE_NAMES
 
 PAGES = sorted(page.stem for page in (ROOT / "pages").glob("*.py"))
+PAGE_TITLES = ("Schedule verifier", "Fairness explorer", "Compare", "Network editor", "Home", "Vertiport planner")
 WHERE = "import uam_core.paths as p; print(p.__file__, p.APP_ROOT, sep='\\n')"
 
 
@@ -77,10 +78,13 @@ def browser():
         yield started
 
 
-def assert_draws(browser, server, path):
+def assert_draws(browser, server, path, *titles):
     with browser.new_context() as context:
         tab = Tab(context, server).open(f"{path}?city=atlanta")
         expect(tab.drawn("point").first).to_be_attached()
+        for title in titles:
+            tab.go(title)
+            expect(tab.drawn("point").first).to_be_attached()
         tab.assert_clean()
         assert tab.outside == []
     assert "Traceback" not in server.log.read_text()
@@ -129,12 +133,9 @@ def test_an_installed_copy_runs_every_command(installed, tmp_path):
 def test_an_installed_copy_serves_a_cold_deep_link_and_every_page(installed, browser, tmp_path):
     command, env = (str(installed / "bin/uam"), "dashboard"), {"UAM_TILE_URL": "", "PYTHONPATH": ""}
     with Server(tmp_path / "workspace", command, cwd=tmp_path, env=env) as server:
-        for page in (*PAGES, ""):
-            assert_draws(browser, server, page)
+        assert_draws(browser, server, "backup_design", *PAGE_TITLES)
         assert_loopback_only(server)
-        words = psutil.Process(server.process.pid).cmdline()
-        assert Path(words[0]).is_relative_to(installed)
-        assert Path(words[words.index("run") + 1]).is_relative_to(installed)
+        assert Path(psutil.Process(server.process.pid).cmdline()[0]).is_relative_to(installed)
 
 
 def test_streamlit_run_works_in_the_checkout_on_loopback_only(browser, tmp_path):

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import psutil
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from tests.solving.test_pool import until
 from uam_core import backup, load_city, schedule
@@ -36,6 +37,28 @@ def test_home_answers_all_five_and_marks_only_what_an_edit_outdates(tab):
     tab.page.get_by_role("button", name="Next: Update").click()
     expect(tab.page.get_by_text("Changed since")).to_have_count(0)
     expect(tab.text(schedule.solve(backup.solve(city).apply_to(city)).headline())).to_be_visible()
+
+
+def test_a_tick_that_set_off_before_an_edit_undoes_nothing(tab):
+    sent = []
+
+    def relay(socket):
+        upstream = socket.connect_to_server()
+        socket.on_message(lambda message: (sent.append((upstream, message)), upstream.send(message)))
+
+    def ticks():
+        return [pair for pair in sent if BackMsg.FromString(pair[1]).rerun_script.fragment_id]
+
+    tab.page.route_web_socket("**/stream", relay)
+    tab.open("vertiport_planner?city=atlanta&planning.gap=0&planning.demand_scale=2")
+    until(lambda: tab.page.wait_for_timeout(100) or ticks())
+    upstream, old = ticks()[-1]
+    tab.choose("City", "Austin")
+    expect(tab.page).to_have_url(re.compile("city=austin$"))
+    upstream.send(old)
+    tab.settle()
+    tab.go("Network editor")
+    expect(tab.headline).to_contain_text("Austin")
 
 
 def test_two_kept_results_are_compared_linked_reopened_and_private(visitor):

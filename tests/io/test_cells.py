@@ -121,7 +121,7 @@ def test_workbook_cells(read_book):
     times = [
         dt.time(8, 5),
         dt.timedelta(hours=25, minutes=10),
-        dt.datetime(2030, 1, 2, 20, 5, 30),
+        dt.time(20, 5, 30),
         (1.25, "h:mm"),
         9,
     ]
@@ -140,6 +140,13 @@ def test_workbook_cells(read_book):
     assert city["zones"][["id", "population"]].to_numpy().tolist() == [["1", 1.234], ["007", 5]]
     assert city["flights"]["departure"].tolist() == [485, 1510, 1205.5, 1800, 9]
     assert city["weather"]["probability"].tolist() == [0.07, 0.93]
+
+
+def test_workbook_times_with_dates_count_on_and_one_without_is_refused_by_row(read_book):
+    rows = [["id", "route", "departure"], *([day, "R", dt.datetime(2030, 1, day, 8, 5)] for day in (2, 3))]
+    assert read_book(flights=rows)[0]["flights"]["departure"].tolist() == [485, 1925]
+    [problem] = read_book(flights=[*rows, [4, "R", dt.time(9)]])[1]
+    assert (problem.row, problem.column) == (4, "departure")
 
 
 def test_times_on_two_dates(read_csv):

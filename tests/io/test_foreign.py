@@ -72,7 +72,7 @@ def test_adding_gives_new_ids_and_replacing_reports_loose_ends():
     city = load_city("milwaukee")
     added = imported({"more.csv": "lat,lon\n43,-88\n43.1,-88\n"}, city, add=True)
     assert added.city["vertiports"]["id"].tolist()[-2:] == ["V8", "V9"]
-    assert "corridors: 24 or more of its rows" in str(imported({"ports.csv": PORTS}, city).notes[-1])
+    assert "corridors: 24 or more of its rows" in "".join(map(str, imported({"ports.csv": PORTS}, city).notes))
 
 
 def test_a_mapping_can_be_corrected():

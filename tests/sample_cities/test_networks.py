@@ -70,7 +70,7 @@ def test_settings_say_what_is_assumed_and_credit_the_map(city: str) -> None:
     assert "real" in settings["about"]
     assert "assumed" in settings["about"]
     assert "© OpenStreetMap contributors" in settings["credit"]
-    assert 30 <= settings["backup"]["budget"] <= 60
+    assert 6 <= settings["backup"]["budget"] <= 3 * COUNTS[city][2], "One large site at least, and half at most."
 
 
 @every_city

@@ -14,7 +14,7 @@ def test_a_name_reaches_the_map_script_unchanged(name):
     city = load_city("milwaukee")
     page = maps.to_html(viz.city_map(city.with_tables(vertiports=city["vertiports"].assign(name=name))))
     drawing, _ = json.JSONDecoder().raw_decode(page[page.index('{"lines"') :])
-    assert name not in page
+    assert page.count(name) == maps.to_html(viz.city_map(city)).count(name)
     assert {point["label"] for point in drawing["points"] if point["role"] == "vertiport"} == {name}
 
 

@@ -25,9 +25,10 @@ def _ordinals(texts: set[str], day_first: bool) -> dict[str, int] | None:
 
 
 def add_days(minutes: np.ndarray, cells: Sequence[str], dates: Sequence[str]) -> tuple[np.ndarray, str]:
-    """The times with their days added, and a warning if that took a guess. Raises `ValueError` if it cannot.
+    """The times with their days added, and a warning if that took a guess.
 
-    `dates` is a column of dates, or empty. Plain numbers already count from the first midnight, and stay.
+    Raises `ValueError(message, position)` if it cannot. `dates` is a column of dates, or empty. Plain numbers already
+    count from the first midnight, and stay.
     """
     is_clock = np.array([bool(re.search(r"[:hm]", cell.casefold())) for cell in cells], bool)
     if not is_clock.any():
@@ -40,13 +41,14 @@ def add_days(minutes: np.ndarray, cells: Sequence[str], dates: Sequence[str]) ->
     days = [m[1] if (m := DATED.fullmatch(day)) else day for day in days]
     distinct = {day for day, timed in zip(days, is_clock, strict=True) if timed}
     if len(distinct) > 1:
-        if not all(map(DATED.fullmatch, distinct)):
-            raise ValueError("Some of these times have no date, or one that cannot be read. Write each as 2030-01-31.")
+        timed = np.flatnonzero(is_clock).tolist()
+        for row in (row for row in timed if not DATED.fullmatch(days[row])):
+            raise ValueError("Other times have a date, and this has none that can be read. Write 2030-01-31.", row)
         readings = [found for day_first in (True, False) if (found := _ordinals(distinct, day_first))]
         # 01/02 and 02/02 are two days running, not two months.
         likely = [found for found in readings if max(found.values()) < 28] or readings
         if not likely or any(found != likely[0] for found in likely):
-            raise ValueError("These dates could be read in two ways, or in none. Write them as 2030-01-31.")
+            raise ValueError("These dates could be read in two ways, or in none. Write them as 2030-01-31.", timed[0])
         return minutes + _DAY * is_clock * np.array([likely[0].get(day, 0) for day in days]), ""
     steps = np.diff(minutes)
     if any(distinct) or not (minutes.max() - minutes.min() > 20 * 60 and minutes.max() < _DAY):

@@ -72,7 +72,7 @@ def build_table(
                 columns[name], doubt = days.add_days(columns[name], texts, dates)
                 problems += [grid.problem(doubt, None, name, "warning")] if doubt else []
             except ValueError as error:
-                problems.append(grid.problem(str(error), None, name))
+                problems.append(grid.problem(error.args[0], indices[error.args[1]], name))
 
     for column in table.columns:
         if column.required and column.name not in mapping and indices:

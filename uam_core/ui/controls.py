@@ -12,6 +12,7 @@ from uam_core.solving.settings import BaseSettings
 from uam_core.ui import session
 from uam_core.ui.frame import write_url
 from uam_core.ui.text import list_problems, plain
+from uam_core.ui.ticks import by_visitor
 
 S = TypeVar("S", bound=BaseSettings)
 
@@ -76,7 +77,7 @@ class Controls(Generic[S]):
             st.session_state[key] = shown
         how = {"label": field.title, "help": field.description, **how}
         cleared = {other: getattr(self._defaults, other) for other in clears}
-        widget(key=key, on_change=lambda: self.set(**cleared, **{name: read(st.session_state[key])}), **how)
+        widget(key=key, on_change=by_visitor(lambda: self.set(**cleared, **{name: read(st.session_state[key])})), **how)
 
     def slider(self, name: str, low: float, high: float, step: float, *, empty: float = 0, **how: Any) -> None:
         """`empty` is shown for a setting that is None. The range widens to hold the present value."""
@@ -148,8 +149,8 @@ class Controls(Generic[S]):
             key = f"{self._prefix}build:{size}"
             st.session_state[key] = [site for site in kept if kept[site] == size]
             st.multiselect(
-                label.format(size), options, format_func=lambda id_: with_id(names, id_), key=key, on_change=change,
-                args=(size, key), placeholder="None",
+                label.format(size), options, format_func=lambda id_: with_id(names, id_), key=key,
+                on_change=by_visitor(change), args=(size, key), placeholder="None",
             )  # fmt: skip
 
     @contextmanager

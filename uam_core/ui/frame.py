@@ -16,6 +16,7 @@ from uam_core.io.write import city_bytes
 from uam_core.solving.fields import as_word
 from uam_core.ui import session, workers
 from uam_core.ui.text import file_name, plain
+from uam_core.ui.ticks import by_visitor
 
 PAGES = {
     "app.py": "Home",
@@ -101,7 +102,7 @@ def choose_view(label: str, views: Mapping[str, str]) -> str:
     st.session_state[_VIEW] = view = view if view in views else next(iter(views))
     st.sidebar.segmented_control(
         label, list(views), format_func=views.__getitem__, required=True, key=_VIEW, width="stretch",
-        on_change=lambda: session.overrides().update({_VIEW: st.session_state[_VIEW]}),
+        on_change=by_visitor(lambda: session.overrides().update({_VIEW: st.session_state[_VIEW]})),
     )  # fmt: skip
     return view
 
@@ -120,7 +121,7 @@ def _choose_city(city: City) -> None:
     st.session_state[key] = current
     st.selectbox(
         "City", labels, format_func=labels.__getitem__, key=key,
-        on_change=lambda: session.switch_to(st.session_state[key]),
+        on_change=by_visitor(lambda: session.switch_to(st.session_state[key])),
     )  # fmt: skip
 
 

@@ -11,10 +11,11 @@ from uam_core.reporting.differences import differences, setting_words
 from uam_core.reporting.report import reason
 from uam_core.reporting.standing import Standing, Step, next_step
 from uam_core.solving.settings import BaseSettings
-from uam_core.ui import jobs, report, searches, session, workers
+from uam_core.ui import jobs, report, searches, session
 from uam_core.ui.frame import link_to
 from uam_core.ui.searches import Search
 from uam_core.ui.text import plain
+from uam_core.ui.ticks import is_tick
 
 
 def _standing(analysis: Analysis, city: City, settings: BaseSettings) -> tuple[Standing, Search | None]:
@@ -85,7 +86,7 @@ def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
             for name, (was, search) in first.items()
         }
         ended = running and not any(busy for _, busy in now.values())
-        if (st.session_state.pop("stepped", False) or ended) and workers.is_tick():
+        if (st.session_state.pop("stepped", False) or ended) and is_tick():
             st.rerun()
         for name, analysis in ANALYSES.items():
             _row(analysis, *now[name])

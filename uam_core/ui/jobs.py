@@ -15,6 +15,7 @@ from uam_core.solving.settings import BaseSettings
 from uam_core.ui import searches, workers
 from uam_core.ui.searches import QUICK_SECONDS, Search
 from uam_core.ui.text import list_problems, plain
+from uam_core.ui.ticks import is_tick
 
 POLL_SECONDS = 0.7
 
@@ -83,7 +84,7 @@ def _watch(search: Search, job: Job, reports: int, not_before: float) -> None:
         if st.button("Stop", key="stop"):
             search.stop()
             st.rerun()
-    if workers.is_tick() and (job.done or (job.reports != reports and seconds >= not_before)):
+    if is_tick() and (job.done or (job.reports != reports and seconds >= not_before)):
         st.rerun()
 
 

@@ -14,6 +14,7 @@ from uam_core.solving.jobs import Job
 from uam_core.solving.settings import BaseSettings
 from uam_core.ui import searches, show, sweeps
 from uam_core.ui.text import file_name
+from uam_core.ui.ticks import by_visitor
 
 _SLOT = "report:sweep"
 
@@ -41,8 +42,8 @@ def panel(city: City, settings: Mapping[str, BaseSettings]) -> None:
         _forget()
     st.markdown("**Report on all five questions**")
     st.number_input(
-        "Seconds for each solve", 1, 3600, report.TIME_LIMIT, 10, key="report-seconds", on_change=_forget,
-        help="An answer that a page has already finished goes into the report as it is.",
+        "Seconds for each solve", 1, 3600, report.TIME_LIMIT, 10, key="report-seconds",
+        on_change=by_visitor(_forget), help="An answer that a page has finished goes into the report as it is.",
     )  # fmt: skip
     if "report" not in st.session_state:
         st.button("Make the report", on_click=ask, args=(city, settings), icon=":material/description:")

@@ -17,6 +17,7 @@ from uam_core.solving.settings import BaseSettings
 from uam_core.solving.sweep import Sweep
 from uam_core.ui import workers
 from uam_core.ui.text import list_problems, plain
+from uam_core.ui.ticks import is_tick
 
 _HEAD_START_SECONDS = 0.2  # Lets the browser draw the map before the charts below it take its time.
 
@@ -55,7 +56,7 @@ def follow(slot: str, calls: Sequence[Call], show: Callable[[Mapping[int, Job]],
     @st.fragment(run_every=1.5 if running else None)
     def tick() -> None:
         own.poll()
-        if running and own.done and workers.is_tick():
+        if running and own.done and is_tick():
             st.rerun()
         with st.container():
             show(own.finished)

@@ -62,9 +62,3 @@ def wait(job: Job, seconds: float, until_first_report: bool = False) -> None:
         if job.wait(0.05) or (until_first_report and job.reports):
             return
         st.session_state.get("city_id")  # Touching the session lets a newer run of the page interrupt this one.
-
-
-def is_tick() -> bool:
-    """Whether only a fragment is running. Rerunning in mid-page would keep the rest from ever being drawn."""
-    context = get_script_run_ctx()
-    return bool(context and context.fragment_ids_this_run)

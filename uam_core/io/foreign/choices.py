@@ -76,7 +76,7 @@ def guess(sheet: Sheet, table: str = "") -> Choices:
         needed |= {"lat", "lon"} if choices.table in PLACES else set()
         needed |= {"departure"} if choices.table == "flights" else set()
         is_lines = END_X in sheet.grid.rows[0] and choices.table == "corridors"
-        if not (is_lines or needed <= found) or (END_X in sheet.grid.rows[0] and choices.table in PLACES):
+        if not (is_lines or (found and needed <= found)) or (END_X in sheet.grid.rows[0] and choices.table in PLACES):
             return 0
         hinted = any(word in name for word in _NAME_HINTS.get(choices.table, ()))
         hinted |= choices.table == "sites" and _all_sites(sheet, choices)

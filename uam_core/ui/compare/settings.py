@@ -34,16 +34,15 @@ class Choices(BaseSettings):
     values: str = Field(default="", title="Its values", description=_HOW)
     also: str = Field(default="", title="Also vary", description="Each of its values gets a line.")
     also_values: str = Field(default="", title="Its values", description=_HOW)
-    figure: int = Field(default=0, ge=0, title="Show")
     seconds: float = Field(default=5, gt=0, le=3600, title="Seconds for each point")
 
 
-def _ask(city: City) -> tuple[Controls[Choices], BaseSettings, list[tuple[str, str]]]:
+def _ask(city: City) -> tuple[BaseSettings, list[tuple[str, str]]]:
     controls = Controls(Choices, city)
     controls.choice(
         "of",
         {name: a.title for name, a in ANALYSES.items()},
-        clears=("vary", "values", "also", "also_values", "figure"),
+        clears=("vary", "values", "also", "also_values"),
     )
     name = controls.settings.of
     settings = Controls(ANALYSES[name].package.Settings, city).settings
@@ -58,12 +57,12 @@ def _ask(city: City) -> tuple[Controls[Choices], BaseSettings, list[tuple[str, s
             controls.text(words, placeholder=(usual := usual_values(settings, key)))
             varied.append((key, getattr(controls.settings, words) or usual))
     controls.number("seconds")
-    return controls, settings.within(controls.settings.seconds), varied
+    return settings.within(controls.settings.seconds), varied
 
 
 def view(city: City) -> None:
     with st.sidebar:
-        controls, settings, varied = _ask(city)
+        settings, varied = _ask(city)
     name = settings.section
     show.require(ANALYSES[name].package.problems(city), name, {})
     titles = [str(type(settings).model_fields[key].title) for key, _ in varied]
@@ -79,7 +78,10 @@ def view(city: City) -> None:
         if not solved:
             return headline(ANALYSES[name].question)
         table = pd.DataFrame([{figure.label: figure.value for figure in answers[n].figures()} for n in solved])
-        which = min(controls.settings.figure, len(answers[solved[0]].figures()) - 1)
+        top = st.container()
+        which = st.selectbox(
+            "Show", range(table.shape[1]), format_func=list(table).__getitem__, key=f"show:{name}", width=320
+        )
         shown = sorted((answers[number].figures()[which] for number in solved), key=lambda figure: figure.value)
         label, over = shown[0].label, " and ".join(titles).lower()
         span = (
@@ -87,8 +89,8 @@ def view(city: City) -> None:
             if shown[0].text != shown[-1].text
             else f"always {shown[0].text}"
         )
-        headline(f"{label}: {span}, with {over} varied.")
-        controls.choice("figure", dict(enumerate(table)), width=320)
+        with top:
+            headline(f"{label}: {span}, with {over} varied.")
         axes = [f"{title} (setting)" if title in table else title for title in titles]
         for place, (axis, (key, _)) in enumerate(zip(axes, varied, strict=True)):
             values = [getattr(chosen[number], key) for number in solved]
