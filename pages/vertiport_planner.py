@@ -77,7 +77,7 @@ with st.container(key="notices-plan"):
 
 row = show.map_(partial(viz.plan_map, city, plan), city, "vertiport plan", plan.proof())
 keep_button(row, city, settings, plan)
-is_adopted = bool(plan.pads) and plan.pads == city["vertiports"].set_index("id")["pads"].to_dict()
+is_adopted = plan.is_network_of(city)
 row.button(
     "This is the city's network" if is_adopted else "Use as the city's network", type="primary",
     disabled=is_adopted or not plan.flows["flights"].any(), on_click=session.edit, args=("Use the plan", plan.apply_to),

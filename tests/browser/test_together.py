@@ -124,6 +124,9 @@ def test_any_setting_can_be_swept_and_the_link_reopens_the_sweep(tab):
     tab.choose("Also vary", "Count restored flights only")
     tab.page.reload()
     expect(tab.page.locator(".scatterlayer .point")).to_have_count(6)
+    tab.choose("Analysis", "Fair routing")
+    tab.choose("Also vary", "Risk measure")
+    expect(tab.headline).to_contain_text("with fairness and risk measure varied")
 
 
 def test_visitors_beside_a_long_plan_get_their_own_answers_and_its_worker_ends_with_its_tab(visitor, server):

@@ -45,6 +45,9 @@ class Plan(Result):
     def passengers_a_day(self) -> float:
         return float(self.flows["passengers"].sum() * self.settings.operating_hours)
 
+    def is_network_of(self, city: City) -> bool:
+        return bool(self.pads) and self.pads == city["vertiports"].set_index("id")["pads"].to_dict()
+
     def apply_to(self, city: City) -> City:
         """The city with this plan as its vertiports, corridors and routes, and without what rested on the old ones."""
         if not self.flows["flights"].any():

@@ -73,6 +73,8 @@ class Controls(Generic[S]):
         if self._hidden:
             return
         field, key = self._kind.model_fields[name], f"{session.view_id()}:{self._prefix}{name}"
+        if widget in (st.selectbox, st.multiselect):  # The browser holds a choice by its label, which may have gone.
+            key += f":{hash(tuple(map(how['format_func'], how['options'])))}"
         if key not in st.session_state or st.session_state[key] != shown:
             st.session_state[key] = shown
         how = {"label": field.title, "help": field.description, **how}

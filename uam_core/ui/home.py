@@ -36,8 +36,10 @@ def _standing(analysis: Analysis, city: City, settings: BaseSettings) -> tuple[S
     return Standing(search.answer), search
 
 
-def _row(analysis: Analysis, standing: Standing, running: bool) -> None:
+def _row(analysis: Analysis, city: City, standing: Standing, running: bool) -> None:
     answer = standing.answer
+    is_other = analysis.name == "planning" and answer and "vertiports" in city and not answer.is_network_of(city)
+    lead = "Starting afresh: " if is_other and answer.pads else ""
     mark, icon = (
         ("outdated", "history") if standing.changed else ("open", "hourglass_top") if running
         else ("open", "radio_button_unchecked") if not answer else ("bad", "warning") if answer.negative
@@ -49,7 +51,8 @@ def _row(analysis: Analysis, standing: Standing, running: bool) -> None:
     ):
         link_to(analysis, f"**{analysis.question}**", icon=f":material/{icon}:")
         if answer:
-            st.markdown(f":gray[{plain(answer.headline())}]" if standing.changed else plain(answer.headline()))
+            text = plain(lead + answer.headline())
+            st.markdown(f":gray[{text}]" if standing.changed else text)
         if standing.changed:
             st.caption(f":orange[**Out of date.** Changed since: {plain(', '.join(standing.changed).lower())}.]")
         elif answer and not running and getattr(answer, "status", "") in ("time_limit", "running"):
@@ -89,7 +92,7 @@ def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
         if (st.session_state.pop("stepped", False) or ended) and is_tick():
             st.rerun()
         for name, analysis in ANALYSES.items():
-            _row(analysis, *now[name])
+            _row(analysis, city, *now[name])
         step = next_step(city, {name: now[name][0] for name in ANALYSES})
         label, ready = f"**Next:** {plain(step.text)}", {name: standing for name, (standing, _) in now.items()}
         with st.container(key="next-step"):

@@ -46,7 +46,10 @@ def panel(city: City, settings: Mapping[str, BaseSettings]) -> None:
         on_change=by_visitor(_forget), help="An answer that a page has finished goes into the report as it is.",
     )  # fmt: skip
     if "report" not in st.session_state:
-        st.button("Make the report", on_click=ask, args=(city, settings), icon=":material/description:")
+        is_empty = all(errors(analysis.package.problems(city)) for analysis in ANALYSES.values())
+        st.button(
+            "Make the report", disabled=is_empty, on_click=ask, args=(city, settings), icon=":material/description:"
+        )
         return
     *_, known, calls = st.session_state.report
 

@@ -22,7 +22,7 @@ def closure_map(city: City, moment: Moment) -> folium.Map:
     """The aircraft under way, the closed vertiports, and the pad held for each flight that may divert."""
     drawing, names = Drawing(city), city.names("vertiports")
     draw_vertiports(drawing, skip=moment.closed)
-    draw_corridors(drawing, colours.MUTED, 1.2, 0.5)
+    draw_corridors(drawing, colours.MUTED, 1.4, 0.6)
     draw_sites(drawing, adopted_backups(city), candidates=False)
     for id_ in moment.closed:
         at = drawing.at("vertiports", id_)
@@ -68,7 +68,7 @@ def verdict_map(city: City, verdict: Verdict) -> folium.Map:
     drawing, names, unsafe = Drawing(city), city.names("vertiports"), unsafe_by_vertiport(verdict)
     overfull = set(verdict.nominal_conflicts["vertiport"]) - set(unsafe)
     draw_vertiports(drawing, skip={*unsafe, *overfull})
-    draw_corridors(drawing, colours.MUTED, 1.2, 0.5)
+    draw_corridors(drawing, colours.MUTED, 1.4, 0.6)
     draw_sites(drawing, adopted_backups(city), candidates=False)
     for id_ in sorted({*unsafe, *overfull}):
         trouble = f"Unsafe to close for {unsafe[id_]:,.1f} minutes" if id_ in unsafe else "Overfull with nothing closed"
