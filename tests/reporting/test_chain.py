@@ -6,7 +6,7 @@ import pytest
 from uam_core import City, allocation, backup, load_city, planning, routing, schedule
 from uam_core.analyses import ANALYSES
 from uam_core.city import demand
-from uam_core.reporting.standing import Standing, next_step
+from uam_core.reporting.standing import Standing, next_step, what_lacks
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +69,7 @@ def test_what_an_analysis_is_said_not_to_read_changes_nothing(name):
     )
     whole, part = (analysis.package.solve(each, settings) for each in (city, analysis.inputs(city)))
     assert [figure.text for figure in whole.figures()] == [figure.text for figure in part.figures()]
+
+
+def test_what_a_city_lacks_is_said_by_name(bare):
+    assert what_lacks(bare, backup.problems(bare)) == "It needs vertiports and corridors."

@@ -15,7 +15,7 @@ from uam_core.solving.settings import BaseSettings
 
 
 def setting_text(value: Any) -> str:
-    return {"true": "yes", "false": "no", "": "not set"}.get(word := as_word(value), word)
+    return {"true": "yes", "false": "no", "inf": "∞", "": "not set"}.get(word := as_word(value), word)
 
 
 def setting_words(settings: BaseSettings) -> dict[str, str]:

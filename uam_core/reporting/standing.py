@@ -1,11 +1,12 @@
 """Where a city stands on each question, and what to do next."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from uam_core.analyses import ANALYSES
-from uam_core.city import City
+from uam_core.city import City, Problem
+from uam_core.city.tables import TABLES
 from uam_core.viz.city import adopted_backups
 
 
@@ -22,6 +23,18 @@ class Step(NamedTuple):
     text: str
     where: str
     """An analysis's name, `editor`, `update` or `report`."""
+
+
+def what_lacks(city: City, problems: Sequence[Problem]) -> str:
+    """The tables that are absent, or else the first mistake."""
+    absent = [
+        table.label.lower()
+        for name, table in TABLES.items()
+        if name not in city and any(p.table == name for p in problems)
+    ]
+    return (
+        f"It needs {', '.join(absent[:-1])}{' and ' * (len(absent) > 1)}{absent[-1]}." if absent else str(problems[0])
+    )
 
 
 def next_step(city: City, standings: Mapping[str, Standing]) -> Step:

@@ -9,7 +9,7 @@ from uam_core.city import City
 from uam_core.city.problems import errors
 from uam_core.reporting.differences import differences, setting_words
 from uam_core.reporting.report import reason
-from uam_core.reporting.standing import Standing, Step, next_step
+from uam_core.reporting.standing import Standing, Step, next_step, what_lacks
 from uam_core.solving.settings import BaseSettings
 from uam_core.ui import jobs, report, searches, session
 from uam_core.ui.frame import link_to
@@ -21,7 +21,7 @@ from uam_core.ui.ticks import is_tick
 def _standing(analysis: Analysis, city: City, settings: BaseSettings) -> tuple[Standing, Search | None]:
     """A question that has never been answered gets a brief solve. An outdated answer waits to be updated."""
     if lacking := errors(analysis.package.problems(city)):
-        return Standing(trouble=f"Not ready. {lacking[0].message}"), None
+        return Standing(trouble=f"Not ready. {what_lacks(city, lacking)}"), None
     search = searches.latest(analysis.name)
     if search and search.answer and not search.fits(city, settings):
         words = setting_words(search.settings), setting_words(settings)
