@@ -25,7 +25,7 @@ def test_lodes_runs_from_home_to_work_and_reports_what_it_drops():
     assert any("3 jobs were dropped" in str(note) for note in result.notes)
     with pytest.raises(InputError, match="Give both"):
         imported({"od.csv": jobs})
-    with pytest.raises(InputError, match=r"od.csv, row 2, column jobs: 'many'"):
+    with pytest.raises(InputError, match=r"od.csv, row 2, column S000: 'many'"):
         imported({"od.csv": jobs.replace(",7", ",many"), "xwalk.csv": BLOCKS})
 
 
@@ -79,3 +79,30 @@ def test_published_demand_goes_from_untouched_files_to_a_checked_plan(reference,
     files = {path.name: path.read_bytes() for pattern in patterns for path in reference.glob(f"demand/{pattern}")}
     plan = planning.solve(for_planning(imported(files), None).city, planning.Settings(**chosen, time_limit=4))
     assert plan.profit > 0
+
+
+XWALK = (
+    "tabblk2020,zcta,ctycsubname,blklatdd,blklondd\n90010101001000,6830,A,41,-73\n90010101001001,6831.0,B,41.1,−73\n"
+)
+TAXI_ZONES = "id,lat,lon\n1,40.1,-74\n2,40.2,-74\n"
+
+
+def test_block_codes_that_passed_through_another_program_are_read_or_refused_by_row():
+    od = "w_geocode,h_geocode,S000\n90010101001000.0,090010101001001,3\n"
+    trips = imported({"od.csv": od, "xwalk.csv": XWALK}).city["trips"]
+    assert trips[["origin", "destination", "trips"]].to_numpy().tolist() == [["06831", "06830", 3]]
+    with pytest.raises(InputError, match=r"od.csv, row 3, column w_geocode: .*spreadsheet may have rounded"):
+        imported({"od.csv": od + "9.001E+13,090010101001001,1\n", "xwalk.csv": XWALK})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "PU Location ID,DO Location ID,Pickup datetime,Dropoff datetime\n1,2,47514.5,47514.51\n",
+        "zone,1,2\n1.0,0,1\n2.0,0,0\n",
+    ],
+)
+def test_taxi_records_and_matrices_as_a_spreadsheet_saves_them(text):
+    trips = imported({"trips.csv": text, "zones.csv": TAXI_ZONES}).city["trips"]
+    assert trips[["origin", "destination", "trips"]].to_numpy().tolist() == [["1", "2", 1]]
+    assert "PU" not in text or trips["ground_minutes"].tolist() == [14.4]

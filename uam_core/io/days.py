@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -10,6 +10,18 @@ DATED = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4})(?:[
 NEXT_DAY = re.compile(r" ?\(?\+ ?(\d)d?\)?$")
 DATE_HEADERS = ("date", "day", "flightdate", "departuredate")
 _DAY = 1440
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+def _in_figures(day: str) -> str:
+    """A date with an English month's name, or a spreadsheet's count of days, as `2030-01-31`."""
+    if re.fullmatch(r"\d{5}", day):
+        return (date(1899, 12, 30) + timedelta(int(day))).isoformat()
+    month = next((number for number, name in enumerate(_MONTHS, 1) if name in day.casefold()), 0)
+    if month and len(numbers := re.findall(r"\d+", day)) == 2:
+        of_month, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return f"{year if len(year) == 4 else '20' + year}-{month}-{of_month}"
+    return day
 
 
 def _ordinals(texts: set[str], day_first: bool) -> dict[str, int] | None:
@@ -38,7 +50,7 @@ def add_days(minutes: np.ndarray, cells: Sequence[str], dates: Sequence[str]) ->
         m[1] if (m := DATED.fullmatch(cell)) else day
         for cell, day in zip(cells, dates or [""] * len(cells), strict=True)
     ]
-    days = [m[1] if (m := DATED.fullmatch(day)) else day for day in days]
+    days = [m[1] if (m := DATED.fullmatch(day)) else _in_figures(day) for day in days]
     distinct = {day for day, timed in zip(days, is_clock, strict=True) if timed}
     if len(distinct) > 1:
         timed = np.flatnonzero(is_clock).tolist()

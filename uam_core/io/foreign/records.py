@@ -1,5 +1,6 @@
 """Large files of travel records, summed into sheets of zones and trips: Census LODES, and taxi trips."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from io import BytesIO
@@ -18,6 +19,14 @@ from uam_core.io.header import key
 
 SHORTEST_MINUTES, LONGEST_MINUTES = 1, 180
 _NO_ZCTA = "99999"
+_PUBLISHED = {
+    "work": "w_geocode",
+    "home": "h_geocode",
+    "jobs": "S000",
+    "block": "tabblk",
+    "lat": "blklatdd",
+    "lon": "blklondd",
+}
 _KINDS: dict[str, dict[str, Callable[[str], bool]]] = {
     "jobs": {"work": "wgeocode".__eq__, "home": "hgeocode".__eq__, "jobs": "s000".__eq__},
     "blocks": {
@@ -54,7 +63,7 @@ def read_records(name: str, data: bytes) -> tuple[str, pd.DataFrame] | None:
                 limits.check_table(file.metadata.num_rows, file.metadata.num_rows * file.metadata.num_columns, name)
             frame = file.read(list(columns) or None).to_pandas()
             return kind or "table", frame.rename(columns=columns).assign(**({"file": name} if kind else {}))
-        head = data[:20_000].replace(b"\x00", b"").lower()
+        head = data[:20_000].translate(None, b"\x00 _-").lower()
         if data.startswith((b"PK", b"{", b"SQLite")) or not any(
             w in head for w in (b"geocode", b"tabblk", b"locationid")
         ):
@@ -76,12 +85,26 @@ def read_records(name: str, data: bytes) -> tuple[str, pd.DataFrame] | None:
 
 
 def _numbers(frame: pd.DataFrame, column: str) -> pd.Series:
-    values = pd.to_numeric(frame[column].astype(str).str.replace(",", "."), errors="coerce")
-    if values.isna().any():
-        bad = int(values.isna().argmax())
-        message = f"{frame[column].iloc[bad]!r} is not a number. Use the file as it was published."
-        raise InputError(Problem(message, file=frame["file"].iloc[bad], row=int(frame.index[bad]), column=column))
+    values = pd.to_numeric(frame[column].astype(str).str.replace(",", ".").str.replace("−", "-"), errors="coerce")
+    _refuse_first(frame, column, ~np.isfinite(values), "is not a number")
     return values
+
+
+def _blocks(frame: pd.DataFrame, column: str) -> pd.Series:
+    """A spreadsheet drops the leading zero of the states numbered 1 to 9, and may round a code to 4.4E+14."""
+    codes = frame[column].astype(str).str.removesuffix(".0")
+    _refuse_first(
+        frame, column, ~codes.str.fullmatch("[0-9]+"), "is no block's code; a spreadsheet may have rounded it"
+    )
+    return codes.str.zfill(15)
+
+
+def _refuse_first(frame: pd.DataFrame, column: str, is_bad: pd.Series, fault: str) -> None:
+    if is_bad.any():
+        bad = int(is_bad.argmax())
+        message = f"{frame[column].iloc[bad]!r} {fault}. Use the file as it was published."
+        header = _PUBLISHED.get(column, column)
+        raise InputError(Problem(message, file=frame["file"].iloc[bad], row=int(frame.index[bad]), column=header))
 
 
 def lodes_sheets(jobs: pd.DataFrame | None, blocks: pd.DataFrame | None) -> list[Sheet]:
@@ -91,14 +114,11 @@ def lodes_sheets(jobs: pd.DataFrame | None, blocks: pd.DataFrame | None) -> list
         message = "LODES needs an origin-destination file (…_od_main_…) and its crosswalk (…_xwalk). Give both."
         raise InputError(Problem(message, file=next(iter(given["file"]), "")))
     file = ", ".join(jobs["file"].unique())
-    # A spreadsheet drops the leading zero of the states numbered 1 to 9.
-    blocks = blocks.assign(
-        block=blocks["block"].str.zfill(15), lat=_numbers(blocks, "lat"), lon=_numbers(blocks, "lon")
-    )
-    zcta = blocks["zcta"].str.zfill(5)
+    blocks = blocks.assign(block=_blocks(blocks, "block"), lat=_numbers(blocks, "lat"), lon=_numbers(blocks, "lon"))
+    zcta = blocks["zcta"].str.removesuffix(".0").str.zfill(5)
     blocks = blocks.assign(zone=zcta.where(~zcta.isin([_NO_ZCTA, "00000"]), blocks["block"].str[:11]))
     blocks = blocks.drop_duplicates("block").set_index("block")
-    jobs = jobs.assign(home=jobs["home"].str.zfill(15), work=jobs["work"].str.zfill(15), jobs=_numbers(jobs, "jobs"))
+    jobs = jobs.assign(home=_blocks(jobs, "home"), work=_blocks(jobs, "work"), jobs=_numbers(jobs, "jobs"))
     known = jobs["home"].isin(blocks.index) & jobs["work"].isin(blocks.index)
     if not known.any():
         raise InputError(Problem("None of its blocks is in the crosswalk. Use the same state and release.", file=file))
@@ -135,10 +155,18 @@ def lodes_sheets(jobs: pd.DataFrame | None, blocks: pd.DataFrame | None) -> list
     ]
 
 
+def _times(cells: pd.Series) -> pd.Series:
+    """Also as a spreadsheet counts them, in days."""
+    if len(cells) and re.fullmatch(r"\d{5}([.,]\d+)?", str(cells.iloc[0])):
+        days = pd.to_numeric(cells.astype(str).str.replace(",", "."), errors="coerce")
+        return pd.to_datetime(days.where(days.between(0, 10**5)), unit="D", origin="1899-12-30", utc=True).dt.round("s")
+    return pd.to_datetime(cells, errors="coerce", format="mixed", utc=True)
+
+
 def taxi_sheets(rides: pd.DataFrame, others: list[Sheet]) -> list[Sheet]:
     """Trips a day with their median times, and `others` with the taxi zones' repeated ids left out."""
     file = ", ".join(rides["file"].unique())
-    start, end = (pd.to_datetime(rides[name], errors="coerce", format="mixed", utc=True) for name in ("start", "end"))
+    start, end = _times(rides["start"]), _times(rides["end"])
     minutes, day = (end - start).dt.total_seconds() / 60, start.dt.floor("D")
     per_day = day.value_counts()
     days = per_day.index[per_day >= 0.02 * per_day.max()]
@@ -184,13 +212,14 @@ def unfolded(sheet: Sheet) -> Sheet:
     """A matrix, with the same zones across the top and down the side, as a sheet of trips."""
     grid = sheet.grid
     for index, top in enumerate(grid.rows[:10]):
+        top = [cell.removesuffix(".0") for cell in top]
         across = [cell for cell in top[1:] if cell]
         below = [row for row in grid.rows[index + 1 : index + 2 + 2 * len(across)] if row and row[0]]
-        if len(across) > 1 and len(set(across) & {row[0] for row in below}) > max(
+        if len(across) > 1 and len(set(across) & {row[0].removesuffix(".0") for row in below}) > max(
             1, 0.7 * max(len(across), len(below))
         ):
             cells = [
-                [row[0], end, cell]
+                [row[0].removesuffix(".0"), end, cell]
                 for row in grid.rows[index + 1 :]
                 for end, cell in zip(top[1:], row[1:], strict=False)
                 if end and row[0] and cell not in ("", "0", "-") and "total" not in (key(end), key(row[0]))
