@@ -137,3 +137,9 @@ def test_every_sample_has_a_profitable_plan(sample):
     assert sample.row_counts["zones"] >= 40
     assert plan.profit > 0
     assert len(plan.pads) >= 3
+
+
+@pytest.mark.parametrize("method", ["flows", "shares"])
+def test_both_methods_prove_that_nothing_pays_in_a_thin_market(method):
+    plan = planning.solve(market(60, 32, 3), planning.Settings(method=method, time_limit=60))
+    assert (plan.profit, plan.status) == (0, "optimal")

@@ -25,6 +25,7 @@ from uam_core.solving.result import relative_gap
 _FIRST_UNIT, _LOCAL_UNIT, _FINEST = 0.1, 0.01, 1e-6
 _CONVEX_FROM = {"dro": 0.25, "mnl": 0.5}
 _TANGENT_FROM = 0.5
+_NOTHING = 1e-4
 
 
 def search(market: Market, paths: Paths, clock: Clock, report: Report) -> tuple[Decision, float]:
@@ -42,7 +43,8 @@ def search(market: Market, paths: Paths, clock: Clock, report: Report) -> tuple[
             outcome = solve_model(model, solver=settings.solver, gap=settings.gap / 4, seconds=allowed.left)
             grew |= not allowed.left  # A model that was cut short may yet show where to refine.
             if is_relaxed:
-                bound = min(bound, outcome.bound * UNIT)
+                # Where nothing pays, the solver's tolerances leave a few cents, which no refining removes.
+                bound = min(bound, outcome.bound * UNIT * (abs(outcome.bound) > _NOTHING or profit != 0))
             elif outcome.found:
                 # The solver's tolerances, times the big-M of (5), would let a share slip past its true limit.
                 levels = np.array(
