@@ -164,7 +164,10 @@ def memory() -> None:
                     f"After {step} moves of the slider",
                     "server {:,.0f} MB, workers {:,.0f} MB".format(*_megabytes(tab.server)),
                 )
-            until_redrawn([tab], lambda tab: tab.slider("Budget").press("ArrowRight"))
+            before = tab.page.url
+            tab.slider("Budget").press("ArrowRight")
+            tab.page.wait_for_url(before.__ne__)
+            tab.settle()
 
 
 if __name__ == "__main__":

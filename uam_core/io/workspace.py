@@ -98,7 +98,8 @@ class Workspace:
                 JOIN versions v ON v.city = c.id AND v.step = c.step WHERE s.visitor = ? ORDER BY c.saved DESC"""
             return dict(db.execute(query, (visitor,)))
 
-    def open(self, id_: str) -> Saved | None:
+    def open(self, id_: str, known: Saved | None = None) -> Saved | None:
+        """If `known` is still its latest revision, that city is not read again."""
         if not self.path.exists():
             return None
         with self.transaction(write=False) as db:
@@ -110,7 +111,8 @@ class Workspace:
         if row is None:
             return None
         revision, change, following, data, has_earlier = row
-        return Saved(id_, unpack(data), revision, change if has_earlier else None, following)
+        city = known.city if known and (known.id, known.revision) == (id_, revision) else unpack(data)
+        return Saved(id_, city, revision, change if has_earlier else None, following)
 
     def create(self, visitor: str, *versions: tuple[City, str]) -> str:
         """Put a new city on the visitor's shelf. `versions` is its history, as (city, change), oldest first."""

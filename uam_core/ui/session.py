@@ -59,7 +59,7 @@ def opened() -> Saved:
 def refresh() -> Saved:
     """Read the open city again, since another tab may have changed it."""
     id_ = city_id()
-    saved = Workspace().open(id_) if is_id(id_) else None
+    saved = Workspace().open(id_, st.session_state.get("saved")) if is_id(id_) else None
     if saved is None:
         if id_ not in SAMPLE_NAMES:
             notify("That city is not in this workspace: it was deleted, or the link is wrong.", "warning")
@@ -144,6 +144,7 @@ def edit(change: str, make: Callable[[City], City]) -> bool:
     except NotSaved as error:
         st.session_state.unsaved = Unsaved(city, change, error)
         return False
+    st.session_state.saved = Saved(before.id, city.replace(origins={}), before.revision + 1, change, None)
     st.session_state.pop("opened")
     return True
 
