@@ -130,10 +130,11 @@ def test_an_installed_copy_runs_every_command(installed, tmp_path):
     assert "Backup design" in (tmp_path / "report.html").read_text()
 
 
-def test_an_installed_copy_serves_a_cold_deep_link_and_every_page(installed, browser, tmp_path):
+def test_an_installed_copy_serves_a_cold_deep_link_and_every_page(installed, browser, tmp_path, request):
     command, env = (str(installed / "bin/uam"), "dashboard"), {"UAM_TILE_URL": "", "PYTHONPATH": ""}
     with Server(tmp_path / "workspace", command, cwd=tmp_path, env=env) as server:
-        assert_draws(browser, server, "backup_design", *PAGE_TITLES)
+        is_wheel = "wheel" in request.node.name  # From git, pip builds the same wheel.
+        assert_draws(browser, server, "backup_design", *(PAGE_TITLES if is_wheel else ["Home"]))
         assert_loopback_only(server)
         assert Path(psutil.Process(server.process.pid).cmdline()[0]).is_relative_to(installed)
 

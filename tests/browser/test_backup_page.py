@@ -37,6 +37,8 @@ def test_the_slider_changes_the_design_and_is_remembered(tab):
 def test_two_tabs_solve_at_once(visitor):
     tabs = {name: visitor().open(f"backup_design?city={name}") for name in ("seattle", "austin")}
     for tab in tabs.values():
+        tab.settle()
+    for tab in tabs.values():
         tab.slider("Paths for every corridor").press("ArrowRight")
     for name, tab in tabs.items():
         expect_design(tab, name, min_diversity=2)

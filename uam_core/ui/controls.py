@@ -79,7 +79,11 @@ class Controls(Generic[S]):
             st.session_state[key] = shown
         how = {"label": field.title, "help": field.description, **how}
         cleared = {other: getattr(self._defaults, other) for other in clears}
-        widget(key=key, on_change=by_visitor(lambda: self.set(**cleared, **{name: read(st.session_state[key])})), **how)
+        widget(
+            key=key,
+            on_change=by_visitor(lambda: self.set(**cleared, **{name: read(st.session_state[key])}), {key: shown}),
+            **how,
+        )
 
     def slider(self, name: str, low: float, high: float, step: float, *, empty: float = 0, **how: Any) -> None:
         """`empty` is shown for a setting that is None. The range widens to hold the present value."""
