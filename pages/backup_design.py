@@ -38,7 +38,7 @@ with st.sidebar:
     chance = min(1, table["probability"].sum()) if len(table) else 1
     controls.slider("disruption_probability", 0, 1, 0.05, empty=chance, format="percent")
     controls.toggle("restore_only")
-    controls.judging(st.session_state.get("backup-on-screen") or adopted_backups(city))
+    controls.judging(lambda: st.session_state.get("backup-on-screen") or adopted_backups(city))
     with controls.advanced():
         controls.some_of("force_in", sites)
         controls.some_of("force_out", sites)

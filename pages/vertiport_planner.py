@@ -49,8 +49,7 @@ with st.sidebar:
         controls.slider("value_of_time", 10, 200, 5)
     controls.slider("demand_scale", 0.1, 5, 0.1, format="%g×")
     controls.slider("fare_per_km", 0.5, 4, 0.05)
-    on_screen = st.session_state.get("plan-on-screen") or {}
-    if controls.judging(on_screen):
+    if controls.judging(lambda: st.session_state.get("plan-on-screen") or {}):
         controls.design({size: list(sites) for size in controls.settings.pad_sizes}, sites, "Sites with {} pads")
     else:
         controls.choice("vertiports", {None: "As many as pay"} | {n: str(n) for n in range(2, len(sites) + 1)})

@@ -59,8 +59,10 @@ def test_charts_a_disruption_and_downloads(tab):
 
 def test_judging_and_adding_a_design_copies_the_sample(visitor):
     tab = visitor().open("backup_design?city=milwaukee&backup.budget=12")
+    before = tab.headline.inner_text()
     tab.text("Judge my own design").click()
     expect(tab.text("not optimised")).to_be_visible()
+    expect(tab.headline).to_have_text(before)
     tab.button("Add these to the city").click()
     expect(tab.button("These are in the city")).to_be_disabled()
     expect(tab.page).to_have_url(re.compile("city=[0-9a-f]{32}"))

@@ -131,11 +131,15 @@ class Controls(Generic[S]):
             **{"placeholder": "None", **how},
         )  # fmt: skip
 
-    def judging(self, start: Mapping[str, float]) -> bool:
-        """A switch between optimising and judging the visitor's own `build`, which begins as `start`."""
+    def judging(self, start: Callable[[], Mapping[str, float]]) -> bool:
+        """A switch between optimising and judging the visitor's own `build`, which begins as `start()`.
+
+        That is asked at the click, since the switch is drawn before the answer is known.
+        """
         build = getattr(self.settings, "build", None)
         self._widget(
-            st.toggle, "build", build is not None, lambda on: dict(start) if on else None, label="Judge my own design",
+            st.toggle, "build", build is not None, lambda on: dict(start()) if on else None,
+            label="Judge my own design",
             help="Pick the sites and sizes yourself, starting from those on the map.",
         )  # fmt: skip
         return build is not None
