@@ -34,7 +34,7 @@ class Controls(Generic[S]):
 
     def _with_overrides(self) -> S:
         stored = session.overrides()
-        own = {key.removeprefix(self._prefix): value for key, value in stored.items() if key.startswith(self._prefix)}
+        own = {key.removeprefix(self._prefix): value for key, value in session.overrides_of(self._kind.section).items()}
         try:
             return self._defaults.replace(**own)
         except InputError:

@@ -77,9 +77,7 @@ def _take(step: Step, city: City, settings: Mapping[str, BaseSettings], standing
 
 def standing(city: City, settings: Mapping[str, BaseSettings]) -> None:
     """Five rows, then the next step. They follow the solves without running the rest of the page again."""
-    # The quick questions ask first, so that they are not kept waiting.
-    order = sorted(ANALYSES, key=lambda name: name in ("planning", "allocation"))
-    first = {name: _standing(ANALYSES[name], city, settings[name]) for name in order}
+    first = {name: _standing(analysis, city, settings[name]) for name, analysis in ANALYSES.items()}
     running = any(search and search.running for _, search in first.values())
 
     @st.fragment(run_every=jobs.POLL_SECONDS if running else None)

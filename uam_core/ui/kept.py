@@ -22,7 +22,7 @@ _LONGEST_NAME = 100
 
 def keep_button(row: Any, city: City, settings: BaseSettings, answer: Answer) -> None:
     name, words = settings.section, setting_words(settings)
-    link = {key: value for key, value in session.overrides().items() if key.startswith(f"{name}.")}
+    link = session.overrides_of(name)
     fields = {key: field for key, field in type(settings).model_fields.items() if f"{name}.{key}" in link}
     suggestion = ", ".join([city.name, *(f"{str(field.title).lower()} {words[key]}" for key, field in fields.items())])
 
@@ -71,7 +71,7 @@ def reopen(entry: Entry, city: City, snapshot: Snapshot) -> None:
     elif session.opened().city != city and not session.add_city((city.replace(name=entry.name), "Reopen")):
         st.rerun()
     stored = session.overrides()
-    for key in [key for key in stored if key.startswith(f"{entry.analysis}.")]:
+    for key in session.overrides_of(entry.analysis):
         del stored[key]
     stored.update(snapshot.link)
     go_to(ANALYSES[entry.analysis])

@@ -79,6 +79,11 @@ def overrides(id_: str | None = None) -> dict[str, object]:
     return st.session_state.setdefault("overrides", {}).setdefault(id_ or city_id(), {})
 
 
+def overrides_of(section: str) -> dict[str, object]:
+    """A copy of the open city's `overrides` for one analysis."""
+    return {key: value for key, value in overrides().items() if key.startswith(f"{section}.")}
+
+
 def linked() -> dict[str, str]:
     """The ids of the results that this tab compares."""
     return st.session_state.setdefault("linked", {})

@@ -69,9 +69,8 @@ def example(city: City) -> list[Side]:
     if errors(backup.problems(city)):
         return []
     settings, sides = Controls(backup.Settings, city).settings.replace(build=None), list[Side]()
-    link = {
-        key: value for key, value in session.overrides().items() if key.startswith("backup.") and key != "backup.build"
-    }
+    link = session.overrides_of("backup")
+    link.pop("backup.build", None)
     for share in (0.5, 1):
         own = settings.replace(budget=share * settings.budget)
         call = ANALYSES["backup"].call(city, own.within(QUICK_SECONDS))
